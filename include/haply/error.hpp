@@ -1,0 +1,55 @@
+#pragma once
+
+#include <stdexcept>
+#include <string>
+#include <string_view>
+
+namespace haply {
+
+enum class ErrorKind {
+  Syntax,
+  UnknownPredicate,
+  Instantiation,
+  Type,
+  Arithmetic,
+  Permission,
+  InvalidProbability,
+  NonGround,
+  NegativeCycle,
+  Unsupported,
+  InconsistentEvidence,
+  User,
+  File,
+  Usage,
+  Timeout,
+  Memory,
+  Interrupted,
+};
+
+/// The stable name of a kind, as in JSON output: "syntax", "unknown_predicate", ...
+std::string_view name_of(ErrorKind kind);
+
+/// A place in a user's file. Lines and columns count from 1; 0 means unknown.
+struct Location {
+  std::string file;
+  int line = 0;
+  int column = 0;
+  std::string text;  ///< The whole line.
+};
+
+/// The only exception that haply throws for faults in a model, its data or its limits.
+class Error : public std::runtime_error {
+ public:
+  Error(ErrorKind kind, const std::string& message, Location location = {});
+
+  [[nodiscard]] ErrorKind kind() const { return kind_; }
+  [[nodiscard]] const Location& location() const { return location_; }
+  /// `file:line:column: error: message`, then the source line and a caret.
+  [[nodiscard]] std::string report() const;
+
+ private:
+  ErrorKind kind_;
+  Location location_;
+};
+
+}  // namespace haply

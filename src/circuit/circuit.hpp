@@ -1,0 +1,94 @@
+#pragma once
+
+#include <span>
+#include <vector>
+
+#include "ground/ground_program.hpp"
+
+namespace haply {
+
+/// A sum of products whose value is the weight of the worlds in which the evidence holds.
+///
+/// Its nodes stand in tables. Table 0 holds the scalars: the weights, and what is computed from them node by node.
+/// Each step makes one more table from two earlier ones, and uses up those other than the scalars.
+/// The root is the one entry of the last table, or zero if that is empty.
+struct Circuit {
+  static constexpr Id kScalars = 0;
+  static constexpr Id kZero = 0;
+  static constexpr Id kOne = 1;
+
+  /// `out += left * right`, each an entry of its table.
+  struct Product {
+    Id out;
+    Id left;
+    Id right;
+  };
+  /// A loop over the values of a variable, with its stride in each table; 0 where the table lacks the variable.
+  struct Axis {
+    std::size_t size;
+    std::size_t out;
+    std::size_t left;
+    std::size_t right;
+  };
+  /// A sparse step lists its products. A dense one has them all, as nested loops over its axes.
+  struct Step {
+    Id left;
+    Id right;
+    std::size_t size;
+    std::size_t first;
+    std::size_t count;
+    bool is_dense;
+  };
+  struct Input {
+    Id node;
+    Id outcome;  ///< In the program that the grounder made.
+    double weight;
+  };
+  /// The derivatives of the root by some probes sum to the weight of the query with the evidence.
+  struct Query {
+    Id holding;
+    Id all;  ///< Probes whose derivatives sum to the root, or kNone.
+  };
+
+  Id scalar_count = 2;
+  std::vector<Input> inputs;
+  std::vector<Product> scalar_products;
+  std::vector<Step> steps;
+  std::vector<Product> products;
+  std::vector<Axis> axes;
+  Lists<Id> probes;
+  std::vector<Query> queries;
+
+  /// A new scalar, which is zero until products are added to it.
+  Id add_scalar() { return scalar_count++; }
+  Id add_input(const GroundProgram& program, Id outcome);
+  void accumulate(Id out, Id left, Id right = kOne) { scalar_products.push_back({out, left, right}); }
+  Id multiply(Id left, Id right);
+  Id add(Id left, Id right);
+
+  /// Ends a step made of the products, or of the axes, from `first` on. Returns its table.
+  Id end_sparse_step(Id left, Id right, std::size_t size, std::size_t first);
+  Id end_dense_step(Id left, Id right, std::size_t size, std::size_t first);
+  /// Makes a scalar the root.
+  void end_with(Id scalar);
+
+  [[nodiscard]] std::span<const Product> products_of(const Step& step) const { return std::span(products).subspan(step.first, step.count); }
+  [[nodiscard]] std::span<const Axis> axes_of(const Step& step) const { return std::span(axes).subspan(step.first, step.count); }
+  [[nodiscard]] std::size_t size_of_table(Id table) const { return table == kScalars ? scalar_count : steps[table - 1].size; }
+  /// How many products one evaluation takes.
+  [[nodiscard]] double product_count() const;
+};
+
+/// Products of runs of scalars. They make a circuit smooth: a choice that a term leaves open counts with its total.
+class RunProducts {
+ public:
+  RunProducts(Circuit& circuit, const std::vector<Id>& factors);
+
+  Id of(Id first, Id end);
+
+ private:
+  Circuit& circuit_;
+  std::vector<Id> tree_;
+};
+
+}  // namespace haply

@@ -1,0 +1,41 @@
+#include "circuit/marginals.hpp"
+
+#include <cfenv>
+#include <optional>
+
+#include "circuit/evaluation.hpp"
+
+namespace haply {
+namespace {
+
+/// Nothing if it underflows.
+template <typename Number>
+std::optional<Marginals> evaluate(const Circuit& circuit, Budget& budget) {
+  const auto has_underflowed = [] { return std::is_same_v<Number, double> && std::fetestexcept(FE_UNDERFLOW) != 0; };
+  std::feclearexcept(FE_UNDERFLOW);
+  Evaluation<Arithmetic<Number>> evaluation(circuit, budget, !circuit.queries.empty());
+  Marginals marginals{evaluation.forward([](const Circuit::Input& input) { return input.weight; })};
+  if (has_underflowed()) return std::nullopt;
+  marginals.probabilities.resize(circuit.queries.size());
+  if (circuit.queries.empty() || marginals.evidence.is_zero()) return marginals;
+  const std::vector<Number>& derivatives = evaluation.backward();
+  if (has_underflowed()) return std::nullopt;
+  std::vector<Real> sums(circuit.probes.size());
+  for (Id list = 0; list < sums.size(); ++list) {
+    for (const Id probe : circuit.probes[list]) sums[list] += derivatives[probe];
+  }
+  for (Id i = 0; i < circuit.queries.size(); ++i) {
+    const auto [holding, all] = circuit.queries[i];
+    marginals.probabilities[i] = std::min(sums[holding] / (all == kNone ? marginals.evidence : sums[all]), Real(1));
+  }
+  return marginals;
+}
+
+}  // namespace
+
+Marginals marginals_of(const Circuit& circuit, Budget& budget) {
+  std::optional<Marginals> marginals = evaluate<double>(circuit, budget);
+  return marginals ? std::move(*marginals) : evaluate<Real>(circuit, budget).value();
+}
+
+}  // namespace haply

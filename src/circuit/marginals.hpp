@@ -1,0 +1,20 @@
+#pragma once
+
+#include <vector>
+
+#include "base/budget.hpp"
+#include "circuit/circuit.hpp"
+#include "haply/real.hpp"
+
+namespace haply {
+
+struct Marginals {
+  Real evidence = 1;
+  /// Of each query, given the evidence. They mean nothing if that is impossible.
+  std::vector<Real> probabilities;
+};
+
+/// With the weights that the circuit was made with. It works in doubles, and again in Reals if those underflow.
+Marginals marginals_of(const Circuit& circuit, Budget& budget);
+
+}  // namespace haply

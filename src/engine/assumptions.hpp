@@ -1,0 +1,61 @@
+#pragma once
+
+#include <vector>
+
+#include "ground/ground_program.hpp"
+
+namespace haply {
+
+/// The literals under which the derivation in progress holds, oldest first.
+/// Those below the base belong to callers of the tabled goal that is being solved, and do not count for it.
+class Assumptions {
+ public:
+  /// The scope of an ordinary literal. That of a guard is the height of the choice stack above which it always holds.
+  static constexpr Id kOwnBranch = kNone;
+  /// The scope of an atom that is certain, and is only kept to be printed.
+  static constexpr Id kEverywhere = 0;
+
+  struct Extent {
+    Id base = 0;
+    Id size = 0;
+  };
+
+  explicit Assumptions(const GroundProgram& ground) : ground_(ground) {}
+
+  /// Returns false if the literal plainly contradicts the others.
+  bool assume(Literal literal, Id scope = kOwnBranch) { return literal.is_constant() ? literal == kAlways : add(literal, scope); }
+  /// From now on `a, \+a` is kept, since a loop through negation may leave it undefined rather than false.
+  void keep_contradictions() { keeps_contradictions_ = true; }
+
+  [[nodiscard]] Extent extent() const { return extent_; }
+  void rewind(Extent extent) { extent_ = extent; }
+  void start_afresh() { extent_.base = extent_.size; }
+
+  /// The literals from `start` on, less those that hold everywhere above a height. Valid until the next call.
+  std::span<const Literal> since(Id start, Id height = Assumptions::kEverywhere);
+  /// All from the base on.
+  std::span<const Literal> all();
+
+ private:
+  struct Entry {
+    Literal literal;
+    Id scope;
+  };
+
+  bool add(Literal literal, Id scope);
+  /// The literal at a place that counts, or else kAlways.
+  [[nodiscard]] Literal at(Id place) const {
+    return place >= extent_.base && place < extent_.size ? entries_[place].literal : kAlways;
+  }
+
+  const GroundProgram& ground_;
+  std::vector<Entry> entries_;
+  Extent extent_;
+  bool keeps_contradictions_ = false;
+  // Where each was last entered. These are hints, which `at` checks.
+  std::vector<Id> place_of_atom_;
+  std::vector<Id> place_of_choice_;
+  std::vector<Literal> selected_;
+};
+
+}  // namespace haply

@@ -1,0 +1,57 @@
+#include <numeric>
+
+#include "engine/builtins/builtins.hpp"
+#include "engine/inference.hpp"
+
+namespace haply {
+namespace {
+
+bool choose(Machine& m, Arguments a) {
+  const Id disjunction = static_cast<Id>(a[0].small_integer());
+  return m.assumptions.assume(m.choices.of_head(disjunction, static_cast<Id>(a[1].small_integer()), a[2]));
+}
+
+/// '$outcomes'(Name-Identity, Weights, Literals): a choice in proportion to the weights, one for each key.
+bool outcomes(Machine& m, Arguments a) {
+  const Term key = m.store.intern(a[0]);
+  if (!key.is_constant()) raise_instantiation(m.program);
+  std::vector<double> weights;
+  for (const Term item : items_of(m, a[1])) {
+    weights.push_back(m.engine.calculator.evaluate(item).to_double());
+    if (!(weights.back() >= 0) || std::isinf(weights.back())) raise_domain(m.program, "non_negative_weight", item);
+  }
+  const double total = std::accumulate(weights.begin(), weights.end(), 0.0);
+  if (total == 0) return false;
+  for (double& weight : weights) weight /= total;
+  const Id first = m.choices.of_draw(key, weights, m.site().position);
+  std::vector<Term> literals;
+  for (Id i = 0; i < weights.size(); ++i) literals.push_back(literal_term(Literal::of(first + i)));
+  return m.unify(a[2], m.heap.list(literals));
+}
+
+/// '$subquery'(Goal, Evidence, Pairs): each instance with its probability, from a separate inference.
+bool subquery(Machine& m, Arguments a) {
+  const Id module = m.module();
+  const Position position = m.site().position;
+  if (!a[0].is_callable()) raise_type(m.program, "callable", a[0]);
+  Grounder grounder(m.engine);
+  grounder.add_query(m.store.intern(a[0]), module, position);
+  for (const Term literal : items_of(m, a[1])) grounder.add_evidence(m.store.intern(literal), true, module, position);
+  const Grounding grounding = grounder.finish();
+  const Marginals marginals = infer_exactly(m.program, grounding, {});
+  std::vector<Term> pairs;
+  for (Id i = 0; i < grounding.queries.size(); ++i) {
+    const Term probability = m.store.real(marginals.probabilities[i].to_double());
+    pairs.push_back(pair_of(m, m.heap.instantiate(grounding.queries[i].term), probability));
+  }
+  return m.unify(a[2], m.heap.list(pairs));
+}
+
+}  // namespace
+
+void define_probability_builtins(Program& program) {
+  define(program, {{"$choice", 3, choose}, {"$outcomes", 3, outcomes}, {"$subquery", 3, subquery}});
+  program.predicate(kSystemModule, Term::functor(program.store.symbol("$outcomes"), 3)).makes_choices = true;
+}
+
+}  // namespace haply

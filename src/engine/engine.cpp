@@ -1,0 +1,53 @@
+#include "engine/engine.hpp"
+
+#include <fmt/core.h>
+
+#include <utility>
+
+#include "engine/builtins/builtins.hpp"
+#include "engine/machine.hpp"
+#include "program/clauses.hpp"
+
+namespace haply {
+
+Engine::Engine(Budget& budget, Environment environment)
+    : budget(budget),
+      environment(std::move(environment)),
+      program(budget),
+      loader(program, built_in_libraries(), this->environment.library_folders,
+             [this](const Directive& directive) { run_directive(directive); }),
+      calculator(program) {
+  define_builtins(program);
+  loader.load_core();
+  for (const std::string_view collector : {"findall", "all", "all_or_none"}) {
+    program.predicate(kSystemModule, Term::functor(program.store.symbol(collector), 3)).is_protected = true;
+  }
+}
+
+Predicate& Engine::compiled(Id module, Term skeleton, Id variable_count) {
+  const std::uint64_t key = program.store.compound(sym::kTuple, {Term::integer(module), skeleton}).bits();
+  if (const Id known = skeletons_.find(key); known != kNone) return *compiled_[known];
+  compiled_.push_back(&compile_goal(program, module, skeleton, variable_count));
+  skeletons_.insert(key);
+  return *compiled_.back();
+}
+
+Id Engine::add_site(Id module, Term goal, Position position) {
+  program.sites.push_back({&program.predicate(module, Term::functor(sym::of("?-"), 1)), goal, position});
+  return size_of(program.sites) - 1;
+}
+
+void Engine::warn(const std::string& message, Position position) const {
+  if (environment.warn) environment.warn(message, program.sources.locate(position));
+}
+
+void Engine::run_directive(const Directive& directive) {
+  Machine machine(*this);
+  const Term goal = sym::is_cons(directive.goal) ? program.store.compound("consult", {directive.goal}) : directive.goal;
+  const Term once = program.store.compound(sym::of("once"), {goal});
+  if (machine.solve(once, add_site(directive.module, directive.goal, directive.position)).empty()) {
+    warn(fmt::format("the directive {} failed", program.show(directive.goal)), directive.position);
+  }
+}
+
+}  // namespace haply

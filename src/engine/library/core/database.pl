@@ -1,0 +1,32 @@
+% Reading and removing clauses.
+
+'$row_of'(Head, Reference) :- '$first_row'(Head, Walk), '$each_row'(Walk, Reference).
+
+'$each_row'(Walk, Reference) :- '$take_row'(Walk, First, Rest), '$each_row'(Rest, First, Reference).
+'$each_row'(Rest, First, Reference) :- Rest == [], !, Reference = First.
+'$each_row'(_, Reference, Reference).
+'$each_row'(Rest, _, Reference) :- '$each_row'(Rest, Reference).
+
+clause(Head, Body) :- clause(Head, Body, _).
+clause(Head, Body, Label) :- '$row_of'(Head, Reference), '$row'(Reference, Head, Body, Label).
+
+retract(Clause) :-
+    ( nonvar(Clause), Clause = (Labelled :- Body) -> true ; Labelled = Clause, Body = true ),
+    ( nonvar(Labelled), Labelled = (Label::Head) -> true ; Head = Labelled ),
+    '$row_of'(Head, Reference),
+    '$row'(Reference, Head, Body, Label),
+    '$erase_row'(Reference).
+
+retractall(Head) :- retract((Head :- _)), fail.
+retractall(Head) :- ( '$is_defined'(Head, 0) -> true ; functor(Head, Name, Arity), dynamic(Name/Arity) ).
+
+abolish(Name/Arity) :- functor(Head, Name, Arity), retractall(Head).
+
+current_predicate(Indicator) :- '$predicates'(All), '$member'(Indicator, All).
+
+nb_setval(Key, Value) :- retractall('$global'(Key, _)), assertz('$global'(Key, Value)).
+nb_getval(Key, Value) :-
+    (   clause('$global'(Key, Stored), true)
+    ->  Value = Stored
+    ;   throw(error(existence_error(variable, Key), _))
+    ).

@@ -1,0 +1,101 @@
+#pragma once
+
+#include <vector>
+
+#include "ground/ground_program.hpp"
+#include "program/program.hpp"
+#include "term/heap.hpp"
+
+namespace haply {
+
+/// The answers of one goal, up to the names of its variables.
+/// The table of a condition has at most one answer, which says that the condition has a solution.
+struct Table {
+  Term goal;
+  Predicate* predicate;
+  Id generation;
+  Id effects_before;
+  Id place;  ///< Among the incomplete tables, or kNone once complete.
+  Id first_answer = kNone;
+  Id last_answer = kNone;
+  Id last_consumer = kNone;
+  bool repeats = false;    ///< Some answer has several proofs.
+  bool is_cyclic = false;  ///< It depends on itself.
+  bool is_uncertain = false;
+  bool is_stale = false;
+
+  [[nodiscard]] bool is_complete() const { return place == kNone; }
+};
+
+struct Answer {
+  Term values;  ///< Of the goal's variables: the value itself if there is one, else a tuple.
+  Id table;
+  Literal literal;
+  Id next = kNone;
+  bool is_certain = false;
+};
+
+/// A computation that waits for the answers of an incomplete table.
+struct Consumer {
+  Snapshot state;  ///< A tuple of the continuation and the goal's variables.
+  std::vector<Literal> assumed;
+  Id table;
+  Id caller;  ///< The table that the computation works for.
+  Id last_answer = kNone;
+  Id previous = kNone;
+  bool is_due = false;
+};
+
+/// Tables that depend on each other are completed together, by the oldest of them: their leader.
+class Tables {
+ public:
+  Tables(const Program& program, GroundProgram& ground) : program_(program), ground_(ground) {}
+
+  /// The goal's table, and whether it is new.
+  std::pair<Id, bool> open(Predicate& predicate, Term goal, Id effects);
+  /// The answer with these values, and whether it is new. A new one has no literal yet, and wakes the consumers.
+  std::pair<Id, bool> add_answer(Id table, Term values);
+  void add_consumer(Consumer consumer);
+  /// Notes that the newest incomplete table needs this one.
+  void depend_on(Id table);
+  [[nodiscard]] bool is_leader(Id table) const { return leaders_.back() == tables_[table].place; }
+  /// Whether neither the table nor a newer one needs an older one that is incomplete.
+  [[nodiscard]] bool is_self_contained(Id table) const { return contains(leaders_, tables_[table].place); }
+  [[nodiscard]] bool is_newest(Id table) const { return incomplete_.back() == table; }
+  /// `agenda_start` is the size that the agenda had when the leader was opened.
+  void complete(Id leader, Id agenda_start, Id effects);
+  /// Gives up the table and all that are newer and incomplete.
+  void abandon(Id table, Id agenda_start);
+
+  Table& operator[](Id table) { return tables_[table]; }
+  Answer& answer(Id id) { return answers_[id]; }
+  Consumer& consumer(Id id) { return consumers_[id]; }
+  /// The answer after `last`, or the first one after kNone.
+  [[nodiscard]] Id next_answer(Id table, Id last) const {
+    return last == kNone ? tables_[table].first_answer : answers_[last].next;
+  }
+  /// The consumers that have had answers to catch up with, in that order.
+  [[nodiscard]] const std::vector<Id>& agenda() const { return agenda_; }
+  [[nodiscard]] Id size() const { return size_of(tables_); }
+  /// What has grown most, for a progress report.
+  [[nodiscard]] std::string describe() const;
+
+ private:
+  void wake(Id consumer);
+  void release_consumers(Table& table);
+  void shorten(const Table& table, Answer& answer) const;
+
+  const Program& program_;
+  GroundProgram& ground_;
+  std::vector<Table> tables_;
+  IdTable goal_ids_;
+  std::vector<Id> latest_;  ///< For each goal, its newest table.
+  std::vector<Answer> answers_;
+  IdTable answer_ids_;
+  std::vector<Consumer> consumers_;
+  std::vector<Id> agenda_;
+  std::vector<Id> incomplete_;
+  std::vector<Id> leaders_;
+};
+
+}  // namespace haply

@@ -1,0 +1,27 @@
+#pragma once
+
+#include <string>
+#include <string_view>
+
+#include "program/program.hpp"
+
+namespace haply {
+
+/// A Prolog exception. If no catch/3 takes it, it becomes an Error with this kind and message.
+struct Thrown {
+  Term ball;  ///< Stored.
+  ErrorKind kind;
+  std::string message;
+};
+
+/// Throws `error(formal, _)`.
+[[noreturn]] void raise(Program& program, Term formal, ErrorKind kind, std::string message);
+[[noreturn]] void raise_instantiation(Program& program);
+/// An unbound culprit makes it an instantiation error.
+[[noreturn]] void raise_type(Program& program, std::string_view expected, Term culprit);
+[[noreturn]] void raise_domain(Program& program, std::string_view domain, Term culprit);
+[[noreturn]] void raise_evaluation(Program& program, std::string_view cause, std::string message);
+/// For what has no meaning that the engine can honour. Programs cannot catch it.
+[[noreturn]] void refuse(const std::string& message);
+
+}  // namespace haply

@@ -1,0 +1,25 @@
+#pragma once
+
+#include "ground/ground_program.hpp"
+
+namespace haply {
+
+/// The queries and the evidence of a problem, by their places, in groups that share no choice and no atom.
+struct IndependentParts {
+  Lists<Id> queries;
+  Lists<Id> evidence;
+
+  [[nodiscard]] Id size() const { return queries.size(); }
+};
+
+IndependentParts independent_parts(const Problem& problem);
+
+template <typename T>
+std::vector<T> select(const std::vector<T>& items, std::span<const Id> places) {
+  std::vector<T> selected;
+  selected.reserve(places.size());
+  for (const Id place : places) selected.push_back(items[place]);
+  return selected;
+}
+
+}  // namespace haply

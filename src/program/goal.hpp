@@ -1,0 +1,29 @@
+#pragma once
+
+#include <vector>
+
+#include "program/program.hpp"
+
+namespace haply {
+
+/// A goal of a body that has no control constructs left.
+struct Goal {
+  enum class Kind { Call, Condition, Negated, Mark, Cut, Commit };
+
+  Kind kind;
+  Term term;  ///< The goal, or the variable that holds a mark.
+  Predicate* predicate = nullptr;
+};
+
+struct FlatClause {
+  Predicate* predicate;
+  Term head;
+  std::vector<Goal> goals;
+  Id variable_count;
+  Position position;
+};
+
+/// Whether the functor is rewritten before compiling, so that calling it means compiling a body.
+bool is_control(Term term);
+
+}  // namespace haply

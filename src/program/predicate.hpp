@@ -1,0 +1,65 @@
+#pragma once
+
+#include <vector>
+
+#include "program/clause_table.hpp"
+
+namespace haply {
+
+/// How a call is run.
+enum class Evaluation : std::uint8_t {
+  Undefined,
+  Plain,    ///< Clause by clause, as in Prolog.
+  Watched,  ///< The same, until its recursive calls are seen to repeat.
+  Tabled,
+  Builtin,
+  // The builtins that the machine runs itself:
+  Call,
+  CallInMode,
+  CallInModule,
+};
+
+struct Predicate {
+  Predicate(Id id, Term functor, Id module) : id(id), functor(functor), module(module), clauses(functor.arity()) {}
+
+  // What linking found. It holds while `version` is the program's.
+  Id version = 0;
+  Evaluation evaluation = Evaluation::Undefined;
+  bool is_uncertain = false;  ///< Its answers may depend on the world.
+  bool has_effects = false;   ///< It may change the database.
+  Predicate* target = this;   ///< The definition that the name stands for: this one, or one of another module.
+  Predicate* leader = this;   ///< The same for all predicates of one recursion.
+
+  Id id;
+  Term functor;
+  Id module;
+  ClauseTable clauses;
+  Builtin builtin = nullptr;
+
+  // What was declared.
+  bool is_defined = false;
+  bool is_protected = false;  ///< Users cannot define it.
+  bool is_dynamic = false;
+  bool is_declared_tabled = false;
+  bool is_declared_untabled = false;
+  bool is_condition = false;  ///< An auxiliary predicate for a negated goal or a condition.
+  Predicate* owner = this;    ///< Of an auxiliary predicate: the user's predicate that it is part of.
+  /// Once a clause has a negated head: where the ordinary clauses and the negated ones are kept.
+  Predicate* support = nullptr;
+  Predicate* inhibitor = nullptr;
+
+  // What its clauses do.
+  bool makes_choices = false;
+  bool changes_database = false;
+  bool has_bodies = false;
+  bool calls_unknown_goals = false;
+  std::vector<Predicate*> callees;
+  /// The callees reached with no sign of progress, such as a shorter list or a new number.
+  std::vector<Predicate*> stationary_callees;
+  Id built_arguments = 0;  ///< As bits: those where a head has a compound with variables.
+  bool repeats_calls = false;
+
+  [[nodiscard]] bool is_auxiliary() const { return owner != this; }
+};
+
+}  // namespace haply

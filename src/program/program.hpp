@@ -1,0 +1,100 @@
+#pragma once
+
+#include <deque>
+#include <string>
+#include <vector>
+
+#include "base/sources.hpp"
+#include "program/predicate.hpp"
+#include "syntax/operators.hpp"
+#include "syntax/writer.hpp"
+
+namespace haply {
+
+inline constexpr Id kSystemModule = 0;
+inline constexpr Id kUserModule = 1;
+
+struct Module {
+  /// A name that stands for a predicate of another module.
+  struct Import {
+    Term local;
+    Id module;
+    Term remote;
+  };
+
+  Symbol name;
+  bool is_library;
+  bool exports_all = false;
+  std::vector<Term> exports;
+  std::vector<Import> imports;
+  KeyNumbering functors;
+  std::vector<Predicate*> predicates;
+};
+
+/// A goal in a user's clause. Site 0 stands for all library code.
+struct Site {
+  Predicate* caller;
+  Term goal;
+  Position position;  ///< Of the clause.
+};
+
+/// A clause as clause/3 shows it.
+struct RuleText {
+  Term head;
+  Term body;
+  Term label;
+};
+
+/// A probabilistic clause. Each grounding of `variables` is one choice.
+struct AnnotatedDisjunction {
+  std::vector<Term> heads;
+  std::vector<Term> labels;
+  std::vector<Id> variables;  ///< First those that must be ground.
+  Id required_count = 0;
+  Position position = kNowhere;
+};
+
+/// All the clauses of a model, compiled and indexed.
+class Program {
+ public:
+  explicit Program(Budget& budget);
+
+  Store store;
+  Operators operators;
+  Sources sources;
+  std::deque<Module> modules;
+  std::vector<Site> sites;
+  std::vector<RuleText> rules;
+  std::vector<AnnotatedDisjunction> disjunctions;
+  bool unknown_fails = false;
+  Id register_count = 64;
+  /// Changes whenever predicates must be linked anew.
+  Id version = 1;
+  /// Changes whenever answers found so far may no longer hold.
+  Id generation = 0;
+
+  Id add_module(Symbol name, bool is_library);
+  [[nodiscard]] Predicate* find(Id module, Term functor) const;
+  /// The module's own entry for a name, defined or not. Names that start with `$` belong to the system.
+  Predicate& predicate(Id module, Term functor);
+  Predicate& predicate(Id id) { return predicates_[id]; }
+  Predicate& add_auxiliary(Predicate& owner, Id arity);
+  const Instruction* keep(std::vector<Instruction> code) { return code_.emplace_back(std::move(code)).data(); }
+  /// Call it after changing what linking looks at.
+  void relink(const Predicate& changed) { version += changed.version == version ? 1 : 0; }
+
+  [[nodiscard]] std::string write(Term stored, const WriteStyle& style = {}) const;
+  /// The same, cut short for a message.
+  [[nodiscard]] std::string show(Term stored) const;
+  /// `name/arity`.
+  [[nodiscard]] std::string indicator(Term functor) const;
+  /// The goal's own line and column, found by reading its clause again.
+  Location locate(const Site& site);
+  [[noreturn]] void fail(ErrorKind kind, Position position, const std::string& message) const;
+
+ private:
+  std::deque<Predicate> predicates_;
+  std::vector<std::vector<Instruction>> code_;
+};
+
+}  // namespace haply
