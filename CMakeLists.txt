@@ -54,6 +54,10 @@ target_link_libraries(haply PRIVATE fmt::fmt SQLite::SQLite3 TBB::tbb ZLIB::ZLIB
 target_precompile_headers(haply PRIVATE <algorithm> <array> <chrono> <cmath> <deque> <filesystem> <functional> <map>
                           <memory> <numeric> <optional> <span> <string> <vector> <fmt/format.h>)
 
+# Its inner loops need the vectoriser.
+set_source_files_properties(src/circuit/contraction.cpp src/compile/relations.cpp PROPERTIES
+                            COMPILE_OPTIONS -O3 SKIP_PRECOMPILE_HEADERS ON)
+
 file(GLOB command_sources CONFIGURE_DEPENDS src/cli/*.cpp)
 add_executable(haply_command ${command_sources})
 set_target_properties(haply_command PROPERTIES OUTPUT_NAME haply)

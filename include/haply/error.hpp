@@ -37,6 +37,9 @@ struct Location {
   std::string text;  ///< The whole line.
 };
 
+/// `file:line:column: severity: message`, then the source line and a caret.
+std::string format_message(std::string_view severity, std::string_view message, const Location& location);
+
 /// The only exception that haply throws for faults in a model, its data or its limits.
 class Error : public std::runtime_error {
  public:
@@ -44,7 +47,7 @@ class Error : public std::runtime_error {
 
   [[nodiscard]] ErrorKind kind() const { return kind_; }
   [[nodiscard]] const Location& location() const { return location_; }
-  /// `file:line:column: error: message`, then the source line and a caret.
+  /// The message as `format_message` lays it out.
   [[nodiscard]] std::string report() const;
 
  private:

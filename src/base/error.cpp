@@ -53,11 +53,13 @@ std::string excerpt(const Location& location) {
 
 }  // namespace
 
-std::string Error::report() const {
-  std::string place = location_.file.empty() ? "haply" : location_.file;
-  if (location_.line > 0) place += fmt::format(":{}", location_.line);
-  if (location_.column > 0) place += fmt::format(":{}", location_.column);
-  return fmt::format("{}: error: {}\n{}", place, what(), location_.text.empty() ? "" : excerpt(location_));
+std::string format_message(std::string_view severity, std::string_view message, const Location& location) {
+  std::string place = location.file.empty() ? "haply" : location.file;
+  if (location.line > 0) place += fmt::format(":{}", location.line);
+  if (location.column > 0) place += fmt::format(":{}", location.column);
+  return fmt::format("{}: {}: {}\n{}", place, severity, message, location.text.empty() ? "" : excerpt(location));
 }
+
+std::string Error::report() const { return format_message("error", what(), location_); }
 
 }  // namespace haply

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <bit>
 #include <cstdint>
 #include <utility>
 #include <vector>
@@ -33,6 +34,12 @@ class IdTable {
     std::size_t size = 8;
     while (size < count * 2) size *= 2;
     if (size > slots_.size()) resize(size);
+  }
+
+  /// Empties it, and leaves room for so many.
+  void clear(std::size_t count) {
+    slots_.assign(std::bit_ceil(2 * count + 8), Slot());
+    count_ = 0;
   }
 
   void prefetch(std::uint64_t hash) const { __builtin_prefetch(slots_.data() + (digest(hash) & (slots_.size() - 1))); }

@@ -69,6 +69,14 @@ Id index_of(const Range& items, const T& item) {
   return static_cast<Id>(std::find(items.begin(), items.end(), item) - items.begin());
 }
 
+template <typename T>
+std::vector<T> select(const std::vector<T>& items, std::span<const Id> places) {
+  std::vector<T> selected;
+  selected.reserve(places.size());
+  for (const Id place : places) selected.push_back(items[place]);
+  return selected;
+}
+
 inline std::vector<Id> identity(Id size) {
   std::vector<Id> ids(size);
   std::iota(ids.begin(), ids.end(), 0);

@@ -26,6 +26,20 @@ Location Sources::locate(Position position) const {
   return haply::locate(source.name, source.text, position - source.start);
 }
 
+std::pair<int, int> LineCounter::line_and_column(Position position) {
+  if (position == kNowhere) return {0, 0};
+  const Source& source = sources_.at(position);
+  if (reached_ < source.start || reached_ > position) std::tie(reached_, line_, column_) = std::tuple(source.start, 1, 1);
+  std::string_view passed = std::string_view(source.text).substr(reached_ - source.start, position - reached_);
+  for (std::size_t end = 0; (end = passed.find('\n')) != std::string_view::npos; passed.remove_prefix(end + 1)) {
+    ++line_;
+    column_ = 1;
+  }
+  column_ += static_cast<int>(count_characters(passed));
+  reached_ = position;
+  return {line_, column_};
+}
+
 Location locate(std::string_view name, std::string_view text, std::size_t offset) {
   const std::string_view before = text.substr(0, offset);
   const std::size_t line_start = before.rfind('\n') + 1;  // npos + 1 is 0.

@@ -31,6 +31,20 @@ class Sources {
   std::deque<Source> sources_;
 };
 
+/// Finds the lines and columns of many positions, quickly if they rise.
+class LineCounter {
+ public:
+  explicit LineCounter(const Sources& sources) : sources_(sources) {}
+
+  std::pair<int, int> line_and_column(Position position);
+
+ private:
+  const Sources& sources_;
+  Position reached_ = kNowhere;
+  int line_ = 1;
+  int column_ = 1;
+};
+
 Location locate(std::string_view name, std::string_view text, std::size_t offset);
 
 }  // namespace haply

@@ -21,44 +21,16 @@ Id Circuit::add(Id left, Id right) {
   return add_scalar();
 }
 
-Id Circuit::end_sparse_step(Id left, Id right, std::size_t size, std::size_t first) {
-  steps.push_back({left, right, size, first, products.size() - first, false});
+Id Circuit::add_sparse_step(Id left, Id right, std::size_t size, std::vector<Product> products) {
+  steps.push_back({left, right, size, false, std::move(products), {}});
   return size_of(steps);
 }
 
-Id Circuit::end_dense_step(Id left, Id right, std::size_t size, std::size_t first) {
-  steps.push_back({left, right, size, first, axes.size() - first, true});
+Id Circuit::add_dense_step(Id left, Id right, std::size_t size, std::vector<Axis> axes) {
+  steps.push_back({left, right, size, true, {}, std::move(axes)});
   return size_of(steps);
 }
 
-void Circuit::end_with(Id scalar) {
-  products.push_back({0, scalar, kOne});
-  end_sparse_step(kScalars, kScalars, 1, products.size() - 1);
-}
-
-double Circuit::product_count() const {
-  auto total = static_cast<double>(scalar_products.size() + products.size());
-  for (const Step& step : steps) {
-    if (!step.is_dense) continue;
-    double count = 1;
-    for (const Axis& axis : axes_of(step)) count *= static_cast<double>(axis.size);
-    total += count;
-  }
-  return total;
-}
-
-RunProducts::RunProducts(Circuit& circuit, const std::vector<Id>& factors) : circuit_(circuit), tree_(factors.size()) {
-  tree_.insert(tree_.end(), factors.begin(), factors.end());
-  for (std::size_t at = factors.size(); at-- > 1;) tree_[at] = circuit.multiply(tree_[2 * at], tree_[2 * at + 1]);
-}
-
-Id RunProducts::of(Id first, Id end) {
-  Id product = Circuit::kOne;
-  for (first += size_of(tree_) / 2, end += size_of(tree_) / 2; first < end; first /= 2, end /= 2) {
-    if (first % 2 == 1) product = circuit_.multiply(product, tree_[first++]);
-    if (end % 2 == 1) product = circuit_.multiply(product, tree_[--end]);
-  }
-  return product;
-}
+void Circuit::end_with(Id scalar) { add_sparse_step(kScalars, kScalars, 1, {{0, scalar, kOne}}); }
 
 }  // namespace haply

@@ -35,9 +35,9 @@ struct Circuit {
     Id left;
     Id right;
     std::size_t size;
-    std::size_t first;
-    std::size_t count;
     bool is_dense;
+    std::vector<Product> products;
+    std::vector<Axis> axes;
   };
   struct Input {
     Id node;
@@ -54,8 +54,6 @@ struct Circuit {
   std::vector<Input> inputs;
   std::vector<Product> scalar_products;
   std::vector<Step> steps;
-  std::vector<Product> products;
-  std::vector<Axis> axes;
   Lists<Id> probes;
   std::vector<Query> queries;
 
@@ -66,29 +64,13 @@ struct Circuit {
   Id multiply(Id left, Id right);
   Id add(Id left, Id right);
 
-  /// Ends a step made of the products, or of the axes, from `first` on. Returns its table.
-  Id end_sparse_step(Id left, Id right, std::size_t size, std::size_t first);
-  Id end_dense_step(Id left, Id right, std::size_t size, std::size_t first);
+  /// Each returns the step's table.
+  Id add_sparse_step(Id left, Id right, std::size_t size, std::vector<Product> products);
+  Id add_dense_step(Id left, Id right, std::size_t size, std::vector<Axis> axes);
   /// Makes a scalar the root.
   void end_with(Id scalar);
 
-  [[nodiscard]] std::span<const Product> products_of(const Step& step) const { return std::span(products).subspan(step.first, step.count); }
-  [[nodiscard]] std::span<const Axis> axes_of(const Step& step) const { return std::span(axes).subspan(step.first, step.count); }
   [[nodiscard]] std::size_t size_of_table(Id table) const { return table == kScalars ? scalar_count : steps[table - 1].size; }
-  /// How many products one evaluation takes.
-  [[nodiscard]] double product_count() const;
-};
-
-/// Products of runs of scalars. They make a circuit smooth: a choice that a term leaves open counts with its total.
-class RunProducts {
- public:
-  RunProducts(Circuit& circuit, const std::vector<Id>& factors);
-
-  Id of(Id first, Id end);
-
- private:
-  Circuit& circuit_;
-  std::vector<Id> tree_;
-};
+  };
 
 }  // namespace haply

@@ -46,11 +46,11 @@ class Evaluation {
     for (const Circuit::Step& step : circuit_.steps) {
       Value* const out = table(++id);
       if (step.is_dense) {
-        plan_.arrange(circuit_.axes_of(step));
+        plan_.arrange(step.axes);
         contract(semiring_, plan_, out, table(step.left), operand(step), budget_);
       } else {
         std::fill_n(out, step.size, semiring_.zero());
-        add_products(circuit_.products_of(step), out, table(step.left), table(step.right));
+        add_products(step.products, out, table(step.left), table(step.right));
       }
     }
     return circuit_.size_of_table(id) == 0 ? semiring_.zero() : *table(id);
@@ -96,19 +96,19 @@ class Evaluation {
     Value* const by_right = step.right == Circuit::kScalars ? derivatives_.data() : spare_.data() + size(step.left);
     Value* const left = table(step.left);
     Value* const right = table(step.right);
-    for (const Circuit::Product& product : circuit_.products_of(step)) {
+    for (const Circuit::Product& product : step.products) {
       semiring_.add_product(by_left[product.left], by_out[product.out], right[product.right]);
       semiring_.add_product(by_right[product.right], by_out[product.out], left[product.left]);
     }
     std::copy_n(by_left, size(step.left), left);
     std::copy_n(by_right, size(step.right), right);
-    budget_.spend(1 + step.count / 2);
+    budget_.spend(1 + step.products.size() / 2);
   }
 
   void back_through_dense(const Circuit::Step& step, const Value* by_out) {
     const auto derive = [&](std::size_t Circuit::Axis::*target, std::size_t Circuit::Axis::*other, Value* out, const Value* values) {
       axes_.clear();
-      for (const Circuit::Axis& axis : circuit_.axes_of(step)) axes_.push_back({axis.size, axis.*target, axis.out, axis.*other});
+      for (const Circuit::Axis& axis : step.axes) axes_.push_back({axis.size, axis.*target, axis.out, axis.*other});
       plan_.arrange(axes_);
       contract(semiring_, plan_, out, by_out, values, budget_);
     };

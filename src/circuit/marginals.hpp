@@ -17,4 +17,7 @@ struct Marginals {
 /// With the weights that the circuit was made with. It works in doubles, and again in Reals if those underflow.
 Marginals marginals_of(const Circuit& circuit, Budget& budget);
 
+/// The value of each scalar.
+std::vector<Real> scalar_values(const Circuit& circuit);
+
 }  // namespace haply

@@ -1,7 +1,7 @@
 #include <map>
 
 #include "compile/disjunctions.hpp"
-#include "compile/families.hpp"
+#include "ground/families.hpp"
 #include "compile/tabulation.hpp"
 
 namespace haply {

@@ -14,12 +14,4 @@ struct IndependentParts {
 
 IndependentParts independent_parts(const Problem& problem);
 
-template <typename T>
-std::vector<T> select(const std::vector<T>& items, std::span<const Id> places) {
-  std::vector<T> selected;
-  selected.reserve(places.size());
-  for (const Id place : places) selected.push_back(items[place]);
-  return selected;
-}
-
 }  // namespace haply

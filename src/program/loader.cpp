@@ -104,6 +104,7 @@ std::vector<Term> Loader::functors_of(Term indicators, Position position) const 
 
 Id Loader::load_file(const fs::path& path, Id module) {
   const auto [entry, is_new] = loaded_.try_emplace(identity_of(path), module);
+  if (is_new) program_.files.push_back(path);
   if (is_new) entry->second = load_text(path.string(), decode_text(read_bytes(path, program_.store.budget()), path.string()), module);
   return entry->second;
 }

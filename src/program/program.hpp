@@ -1,6 +1,7 @@
 #pragma once
 
 #include <deque>
+#include <filesystem>
 #include <string>
 #include <vector>
 
@@ -62,6 +63,7 @@ class Program {
   Store store;
   Operators operators;
   Sources sources;
+  std::vector<std::filesystem::path> files;  ///< All that were read.
   std::deque<Module> modules;
   std::vector<Site> sites;
   std::vector<RuleText> rules;

@@ -81,6 +81,6 @@ class Database {
 
 }  // namespace
 
-void add_sqlite_facts(Program& program, const FactSource& source) { Database(program, source).add_all(); }
+void add_sqlite_facts(Program& program, const FactSource& source) { program.files.push_back(source.path); Database(program, source).add_all(); }
 
 }  // namespace haply

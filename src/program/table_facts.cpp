@@ -211,7 +211,7 @@ class TableLoader {
 }  // namespace
 
 void add_table_facts(Program& program, const FactSource& source, Symbol name, const TableOptions& options) {
-  TableLoader(program, source, options).load(name);
+  program.files.push_back(source.path); TableLoader(program, source, options).load(name);
 }
 
 }  // namespace haply

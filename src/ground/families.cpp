@@ -1,4 +1,4 @@
-#include "compile/families.hpp"
+#include "ground/families.hpp"
 
 namespace haply {
 

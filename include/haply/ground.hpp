@@ -1,0 +1,23 @@
+#pragma once
+
+#include "haply/question.hpp"
+
+namespace haply {
+
+enum class GroundFormat {
+  Prolog,    ///< A ProbLog program with the same answers.
+  Dot,       ///< For Graphviz.
+  Svg,       ///< Needs Graphviz's `dot` on the path.
+  Cnf,       ///< DIMACS, without weights.
+  Internal,  ///< Numbered atoms, for debugging.
+};
+
+struct GroundOptions {
+  Question question;
+  GroundFormat format = GroundFormat::Prolog;
+  bool keeps_certain_facts = false;
+  bool unrolls_loops = false;     ///< Cnf always does.
+  bool names_variables = false;  ///< In comments of a Cnf.
+};
+
+}  // namespace haply

@@ -1,0 +1,67 @@
+#pragma once
+
+#include <filesystem>
+#include <functional>
+#include <memory>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "haply/error.hpp"
+#include "haply/ground.hpp"
+#include "haply/infer.hpp"
+#include "haply/limits.hpp"
+
+namespace haply {
+
+/// Such as "0.1.0".
+std::string_view version();
+
+/// A finished stage of a call.
+struct Stage {
+  std::string name;
+  double seconds = 0;
+  std::string detail;  ///< Its sizes and its method.
+};
+
+/// How a model meets the world. Any callback may be left empty.
+struct ModelOptions {
+  std::vector<std::string> arguments;  ///< For `cmd_args/1`.
+  std::vector<std::filesystem::path> library_folders;
+  /// For tables: a heading, a number from 1, "none", or empty to recognise it.
+  std::string probability_column;
+  std::function<void(std::string_view text)> on_output;      ///< From `write/1` and its kin.
+  std::function<void(std::string_view text)> on_diagnostic;  ///< From `debugprint/1` and writes to `user_error`.
+  std::function<void(const std::string& message, const Location& location)> on_warning;
+  std::function<void(const Stage& stage)> on_stage;
+};
+
+/// A program that is loaded once and can be asked many times. Any call may throw an Error.
+/// Models share nothing, but each serves one thread at a time.
+class Model {
+ public:
+  explicit Model(ModelOptions options = {});
+  Model(Model&& other) noexcept;
+  Model& operator=(Model&& other) noexcept;
+  ~Model();
+
+  /// Adds clauses and runs their directives. Errors refer to the text by `name`.
+  void load_text(std::string text, const std::string& name = "<text>", const Limits& limits = {});
+  void load_file(const std::filesystem::path& path, const Limits& limits = {});
+  /// Each row of a CSV, TSV or blank-separated file becomes a fact of the predicate.
+  void load_facts(std::string_view predicate, const std::filesystem::path& table, const Limits& limits = {});
+
+  /// The probability of each query, given the evidence.
+  Inference infer(const InferOptions& options = {}, const Limits& limits = {});
+  /// The part of the ground program that the queries and the evidence depend on.
+  std::string ground(const GroundOptions& options = {}, const Limits& limits = {});
+
+  /// Every file that was read, also by directives.
+  [[nodiscard]] const std::vector<std::filesystem::path>& files() const;
+
+ private:
+  struct State;
+  std::unique_ptr<State> state_;
+};
+
+}  // namespace haply
