@@ -29,14 +29,14 @@ void Disjunctions::add_link(Id before, Condition term, Id after) {
   graph_.tables.push_back(std::move(table));
 }
 
-void Disjunctions::add_chains(Turn& turn) {
+void Disjunctions::add_chains(Budget& budget) {
   if (std::ranges::any_of(disjunctions_, [](const Disjunction& wide) { return wide.terms.size() > 2; })) {
     Lists<Id> scopes;
     for (Id factor = 0; factor < graph_.factor_count(); ++factor) scopes.add(graph_.scope_of(factor));
     for (const Disjunction& wide : disjunctions_) {
       for (const Condition term : wide.terms) scopes.add(std::array{wide.variable, term.variable});
     }
-    const std::vector<Id> places = places_in_decomposition(scopes, size_of(graph_.variables), turn);
+    const std::vector<Id> places = places_in_decomposition(scopes, size_of(graph_.variables), budget);
     for (Disjunction& wide : disjunctions_) {
       std::ranges::stable_sort(wide.terms, {}, [&](Condition term) { return places[term.variable]; });
     }
@@ -46,7 +46,7 @@ void Disjunctions::add_chains(Turn& turn) {
     for (const Condition& term : wide.terms) {
       const Id after = &term == &wide.terms.back() ? wide.variable : graph_.add_variable(graph_.variables[wide.variable]);
       add_link(std::exchange(before, after), term, after);
-      turn.spend(20 + graph_.variables[term.variable].size);
+      budget.spend(20 + graph_.variables[term.variable].size);
     }
     if (wide.terms.empty()) graph_.tables.push_back({{wide.variable}, {{0, Circuit::kOne}}});
   }

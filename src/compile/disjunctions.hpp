@@ -16,7 +16,7 @@ class Disjunctions {
 
   Condition any_of(std::vector<Condition> terms, Term name);
   Condition all_of(std::vector<Condition> terms, Term name);
-  void add_chains(Turn& turn);
+  void add_chains(Budget& budget);
 
  private:
   struct Disjunction {

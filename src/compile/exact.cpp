@@ -136,8 +136,7 @@ Contest::Contest(Problem problem, const ExactOptions& options, Budget& budget)
   }
   const bool is_open = allows(Strategy::Separate);
   if (is_two_valued && options.strategy != Strategy::Bdd) {
-    Turn endless(budget);
-    graph_ = lower(problem_, endless);
+    graph_ = lower(problem_, budget);
     if (graph_.rules.empty() && (is_open || allows(Strategy::Dense))) add(attempt_dense(graph_));
     if (is_open || allows(Strategy::Sparse)) add(attempt_sparse(graph_));
     if (!graph_.rules.empty() && (is_open || allows(Strategy::Subsets))) add(attempt_subsets(graph_));

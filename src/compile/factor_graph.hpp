@@ -4,6 +4,7 @@
 #include <optional>
 #include <vector>
 
+#include "base/budget.hpp"
 #include "circuit/circuit.hpp"
 
 namespace haply {
@@ -67,7 +68,7 @@ struct FactorGraph {
 };
 
 /// The problem must have no loop through negation.
-FactorGraph lower(const Problem& problem, Turn& turn);
+FactorGraph lower(const Problem& problem, Budget& budget);
 
 /// Drops the values that some table rules out, and the variables that are left with one.
 void prune(FactorGraph& graph, Budget& budget);

@@ -9,8 +9,8 @@ namespace {
 /// A graph from which vertices are eliminated. It keeps for each the weight of the edges that this would add.
 class FillGraph {
  public:
-  FillGraph(const Interactions& graph, bool weighs_edges, Turn& turn)
-      : bits_(graph.bits), turn_(turn), vertices_(graph.size()), is_touched_(graph.size()) {
+  FillGraph(const Interactions& graph, bool weighs_edges, Budget& budget)
+      : bits_(graph.bits), budget_(budget), vertices_(graph.size()), is_touched_(graph.size()) {
     for (Id id = 0; id < graph.size(); ++id) {
       vertices_[id].weight = weighs_edges ? std::llround(std::exp2(std::min(bits_[id], 10.0))) : 1;
       vertices_[id].neighbours.reserve(2 * graph.neighbours[id].size());
@@ -49,7 +49,7 @@ class FillGraph {
       --neighbour.degree;
       touch(other);
     }
-    turn_.spend(8 + 4 * bag.size());
+    budget_.spend(8 + 4 * bag.size());
   }
 
   /// Calls `visit` for each vertex that has changed since the last call.
@@ -81,7 +81,7 @@ class FillGraph {
   }
 
   void connect(Id a, Id b) {
-    turn_.spend(1);
+    budget_.spend(1);
     if (!edges_.insert(edge(a, b)).second) return;
     if (degree(a) > degree(b)) std::swap(a, b);
     std::int64_t common = 0;
@@ -91,7 +91,7 @@ class FillGraph {
       vertices_[other].fill -= vertices_[a].weight * vertices_[b].weight;
       touch(other);
     }
-    turn_.spend(4 + degree(a));
+    budget_.spend(4 + degree(a));
     for (const auto& [from, to] : {std::pair(a, b), std::pair(b, a)}) {
       Vertex& vertex = vertices_[from];
       vertex.fill += vertices_[to].weight * (vertex.neighbour_weight - common);
@@ -103,7 +103,7 @@ class FillGraph {
   }
 
   const std::vector<double>& bits_;
-  Turn& turn_;
+  Budget& budget_;
   std::vector<Vertex> vertices_;
   KeyNumbering edges_;
   std::vector<bool> is_touched_;
@@ -138,8 +138,8 @@ Interactions::Interactions(const Lists<Id>& scopes, std::vector<double> bits) : 
   neighbours = Graph::group(size_of(this->bits), pairs);
 }
 
-Core core_of(const Interactions& graph, Turn& turn) {
-  FillGraph rest(graph, false, turn);
+Core core_of(const Interactions& graph, Budget& budget) {
+  FillGraph rest(graph, false, budget);
   const auto is_safe = [&](Id id) {
     if (rest.fill(id) == 0) return true;
     return rest.degree(id) == 2 && std::ranges::any_of(rest.neighbours(id), [&](Id other) { return graph.bits[other] <= graph.bits[id]; });
@@ -163,8 +163,8 @@ Core core_of(const Interactions& graph, Turn& turn) {
   return core;
 }
 
-Order least_fill(const Interactions& graph, GreedyStyle style, double most_cost, std::mt19937& random, Turn& turn) {
-  FillGraph rest(graph, style.weighs_edges, turn);
+Order least_fill(const Interactions& graph, GreedyStyle style, double most_cost, std::mt19937& random, Budget& budget) {
+  FillGraph rest(graph, style.weighs_edges, budget);
   std::vector<double> luck(graph.size());
   for (double& draw : luck) draw = std::ldexp(random(), -32);
   const auto score = [&](Id id) {
@@ -180,10 +180,10 @@ Order least_fill(const Interactions& graph, GreedyStyle style, double most_cost,
   return order;
 }
 
-std::vector<Id> places_in_decomposition(const Lists<Id>& scopes, Id variable_count, Turn& turn) {
+std::vector<Id> places_in_decomposition(const Lists<Id>& scopes, Id variable_count, Budget& budget) {
   constexpr Id kWidestBag = 64;
   const Interactions graph(scopes, std::vector<double>(variable_count, 1));
-  FillGraph rest(graph, false, turn);
+  FillGraph rest(graph, false, budget);
   std::vector<Id> order;
   Lists<Id> bags;
   const auto score = [&](Id id) { return static_cast<double>(rest.fill(id)) + rest.bag_bits(id) / 1024; };

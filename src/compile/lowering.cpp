@@ -13,20 +13,20 @@ using Condition = FactorGraph::Condition;
 /// so that the values of one many-valued variable meet in one round.
 class Lowering {
  public:
-  Lowering(const Problem& problem, Turn& turn)
+  Lowering(const Problem& problem, Budget& budget)
       : problem_(problem),
         program_(problem.program),
-        turn_(turn),
+        budget_(budget),
         recursion_(program_),
         families_(problem, recursion_),
-        tabulator_(graph_, program_.atom_count() + 1, turn.budget()),
+        tabulator_(graph_, program_.atom_count() + 1, budget),
         disjunctions_(graph_),
         conditions_(program_.atom_count()),
         weights_(program_.atom_count(), kNone),
         has_cause_(program_.choice_count(), kNone) {}
 
   FactorGraph run() {
-    turn_.spend(6 * program_.size());
+    budget_.spend(6 * program_.size());
     conditions_[0] = graph_.condition(graph_.add_variable({1}), std::array{Id{0}});
     for (Id atom = 1; atom < program_.atom_count(); ++atom) {
       if (!recursion_.is_recursive(atom)) continue;
@@ -36,8 +36,8 @@ class Lowering {
     add_recursive_rules();
     add_evidence();
     add_queries();
-    disjunctions_.add_chains(turn_);
-    prune(graph_, turn_.budget());
+    disjunctions_.add_chains(budget_);
+    prune(graph_, budget_);
     return std::move(graph_);
   }
 
@@ -94,7 +94,7 @@ class Lowering {
           if (program_.atom(outcome).weight != 0) cause.effects.push_back({families_.head_of(outcome), weight_of(outcome)});
         }
         if (pick == body.end()) cause.effects.push_back({atom, Circuit::kOne});
-        turn_.spend(12);
+        budget_.spend(12);
       }
     }
     family.parents = Tabulator::parents_of(family.causes);
@@ -190,7 +190,6 @@ class Lowering {
     const bool is_consumed = std::ranges::any_of(group.atoms, [&](Id atom) { return !waiting_[atom].empty(); });
     const std::vector<Condition> conditions = tabulator_.define(group.atoms, program_.atom(group.atoms[0]).name, parents, group.entries, is_consumed);
     for (Id i = 0; i < conditions.size(); ++i) conditions_[group.atoms[i]] = conditions[i];
-    turn_.require(0);
   }
 
   /// The condition that some causes of one head fire, if they fit into a table.
@@ -207,7 +206,7 @@ class Lowering {
     for (Cause& cause : causes) by_parents[Tabulator::parents_of({&cause, 1})].push_back(std::move(cause));
     std::vector<Condition> terms;
     for (auto& [parents, alike] : by_parents) {
-      turn_.spend(40);
+      budget_.spend(40);
       if (const std::optional<Condition> term = tabulated(head, name, alike)) {
         terms.push_back(*term);
         continue;
@@ -237,7 +236,7 @@ class Lowering {
       if (!recursion_.is_recursive(atom)) continue;
       const Id head = conditions_[atom].variable;
       for (const auto body : program_.bodies(atom)) {
-        turn_.spend(30);
+        budget_.spend(30);
         std::vector<Literal> rest;
         std::array tails{kNone, kNone};
         for (const Literal literal : body) {
@@ -301,7 +300,7 @@ class Lowering {
 
   const Problem& problem_;
   const GroundProgram& program_;
-  Turn& turn_;
+  Budget& budget_;
   Recursion recursion_;
   Families families_;
   FactorGraph graph_;
@@ -316,6 +315,6 @@ class Lowering {
 
 }  // namespace
 
-FactorGraph lower(const Problem& problem, Turn& turn) { return Lowering(problem, turn).run(); }
+FactorGraph lower(const Problem& problem, Budget& budget) { return Lowering(problem, budget).run(); }
 
 }  // namespace haply

@@ -25,7 +25,7 @@ struct Core {
   Interactions graph;
 };
 
-Core core_of(const Interactions& graph, Turn& turn);
+Core core_of(const Interactions& graph, Budget& budget);
 
 /// An order of elimination, with the sum of the sizes of its tables if they were full.
 struct Order {
@@ -39,12 +39,12 @@ struct GreedyStyle {
 };
 
 /// Always eliminates a vertex that adds few edges. It stops short once the cost passes `most_cost`.
-Order least_fill(const Interactions& graph, GreedyStyle style, double most_cost, std::mt19937& random, Turn& turn);
+Order least_fill(const Interactions& graph, GreedyStyle style, double most_cost, std::mt19937& random, Budget& budget);
 
 /// Grows one region from an outlying vertex: breadth first, or else keeping its border short.
-std::vector<Id> sweep(const Interactions& graph, bool is_greedy, std::mt19937& random, Turn& turn);
+std::vector<Id> sweep(const Interactions& graph, bool is_greedy, std::mt19937& random, Budget& budget);
 
 /// For each variable, its place in a depth-first walk of a decomposition.
-std::vector<Id> places_in_decomposition(const Lists<Id>& scopes, Id variable_count, Turn& turn);
+std::vector<Id> places_in_decomposition(const Lists<Id>& scopes, Id variable_count, Budget& budget);
 
 }  // namespace haply

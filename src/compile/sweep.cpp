@@ -72,10 +72,10 @@ class Sweep {
 
 }  // namespace
 
-std::vector<Id> sweep(const Interactions& graph, bool is_greedy, std::mt19937& random, Turn& turn) {
+std::vector<Id> sweep(const Interactions& graph, bool is_greedy, std::mt19937& random, Budget& budget) {
   std::vector<Id> order;
   if (graph.size() == 0) return order;
-  turn.spend(20 * std::uint64_t{graph.size()} + 4 * graph.neighbours.items().size());
+  budget.spend(20 * std::uint64_t{graph.size()} + 4 * graph.neighbours.items().size());
   const auto any = [&] { return static_cast<Id>(random() % graph.size()); };
   // A corner is either far from the rest, or has few neighbours.
   Id start = any();

@@ -65,7 +65,7 @@ void Tables::release_consumers(Table& table) {
 }
 
 // An answer that only repeats one literal becomes that literal, so that contradictions with it are seen at once.
-void Tables::shorten(const Table& table, Answer& answer) const {
+void Tables::shorten(const Table& table, TabledAnswer& answer) const {
   const Atom& atom = ground_.atom(answer.literal.atom());
   if (answer.is_certain || atom.first_rule == kNone || atom.first_rule != atom.last_rule) return;
   const std::span<const Literal> body = *ground_.bodies(answer.literal.atom());

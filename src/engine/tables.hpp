@@ -27,7 +27,7 @@ struct Table {
   [[nodiscard]] bool is_complete() const { return place == kNone; }
 };
 
-struct Answer {
+struct TabledAnswer {
   Term values;  ///< Of the goal's variables: the value itself if there is one, else a tuple.
   Id table;
   Literal literal;
@@ -68,7 +68,7 @@ class Tables {
   void abandon(Id table, Id agenda_start);
 
   Table& operator[](Id table) { return tables_[table]; }
-  Answer& answer(Id id) { return answers_[id]; }
+  TabledAnswer& answer(Id id) { return answers_[id]; }
   Consumer& consumer(Id id) { return consumers_[id]; }
   /// The answer after `last`, or the first one after kNone.
   [[nodiscard]] Id next_answer(Id table, Id last) const {
@@ -83,14 +83,14 @@ class Tables {
  private:
   void wake(Id consumer);
   void release_consumers(Table& table);
-  void shorten(const Table& table, Answer& answer) const;
+  void shorten(const Table& table, TabledAnswer& answer) const;
 
   const Program& program_;
   GroundProgram& ground_;
   std::vector<Table> tables_;
   IdTable goal_ids_;
   std::vector<Id> latest_;  ///< For each goal, its newest table.
-  std::vector<Answer> answers_;
+  std::vector<TabledAnswer> answers_;
   IdTable answer_ids_;
   std::vector<Consumer> consumers_;
   std::vector<Id> agenda_;

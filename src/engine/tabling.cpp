@@ -83,7 +83,7 @@ Machine::Code Machine::use_condition(Id id) {
     }
   }
   if (tables_[id].first_answer == kNone) return &kFail;
-  const Answer& answer = tables_.answer(tables_[id].first_answer);
+  const TabledAnswer& answer = tables_.answer(tables_[id].first_answer);
   return answer.is_certain || assumptions.assume(answer.literal) ? &kProceed : &kFail;
 }
 
@@ -123,7 +123,7 @@ Machine::Code Machine::next_answer() {
     return &kFail;
   }
   choice.tabled.last = id;
-  const Answer& answer = tables_.answer(id);
+  const TabledAnswer& answer = tables_.answer(id);
   const std::span<const Term> variables = std::span(saved_arguments_).subspan(choice.first_argument);
   const Term values = heap.instantiate(answer.values);
   for (Id i = 0; i < variables.size(); ++i) {
@@ -179,7 +179,7 @@ void Machine::record_answer() {
 
 void Machine::note_answer(Id table_id, Id id, std::span<const Term> values) {
   Table& table = tables_[table_id];
-  Answer& answer = tables_.answer(id);
+  TabledAnswer& answer = tables_.answer(id);
   answer.is_certain = assumptions.since(assumptions.extent().base).empty();
   const std::span<const Literal> body = assumptions.all();
   if (answer.literal == kNever && !body.empty()) {
