@@ -1,0 +1,12 @@
+find_package(GTest QUIET)
+if(NOT GTest_FOUND)
+  message(STATUS "GoogleTest was not found, so there is no target haply_tests")
+  return()
+endif()
+
+file(GLOB_RECURSE test_sources CONFIGURE_DEPENDS *.cpp)
+add_executable(haply_tests ${test_sources})
+target_include_directories(haply_tests PRIVATE . ../src)
+target_link_libraries(haply_tests PRIVATE haply fmt::fmt GTest::gtest_main SQLite::SQLite3 ZLIB::ZLIB)
+target_compile_options(haply_tests PRIVATE -O1)
+target_precompile_headers(haply_tests PRIVATE <gtest/gtest.h> <fmt/format.h> <filesystem> <map> <random>)

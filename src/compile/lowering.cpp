@@ -19,6 +19,7 @@ class Lowering {
         budget_(budget),
         recursion_(program_),
         families_(problem, recursion_),
+ kinship_(families_.kinship(recursion_)),
         tabulator_(graph_, program_.atom_count() + 1, budget),
         disjunctions_(graph_),
         conditions_(program_.atom_count()),
@@ -51,8 +52,8 @@ class Lowering {
   struct Group {
     std::vector<Id> atoms;
     Tabulator::Entries entries;
-    std::vector<bool> is_taken;
-  };
+    std::vector<bool> is_taken;  ///< By setting, while it is open to others.
+ };
 
   Id weight_of(Id outcome) {
     if (weights_[outcome] == kNone) weights_[outcome] = graph_.circuit.add_input(program_, outcome);
@@ -132,9 +133,9 @@ class Lowering {
   }
 
   void define_round(std::vector<Family> round) {
-    const auto functor = [&](const Family& family) { return program_.atom(family.atoms[0]).name.principal(); };
+    
     while (!round.empty()) {
-      std::ranges::stable_sort(round, [&](const Family& a, const Family& b) { return a.parents != b.parents ? a.parents < b.parents : functor(a) < functor(b); });
+      std::ranges::stable_sort(round, {}, &Family::parents);
       std::vector<Family> dissolved;
       for (auto first = round.begin(); first != round.end();) {
         const auto end = std::find_if(first, round.end(), [&](const Family& family) { return family.parents != first->parents; });
@@ -154,7 +155,7 @@ class Lowering {
 
   /// Defines families with the same parents. Returns those that fit into no table.
   std::vector<Family*> define_siblings(std::span<Family> siblings) {
-    constexpr std::size_t kMostOpenGroups = 8;
+    
     const std::vector<Id>& parents = siblings[0].parents;
     std::size_t cause_count = 0;
     std::size_t widest_gate = 0;
@@ -166,25 +167,46 @@ class Lowering {
     std::vector<Family*> wide;
     std::vector<Group> groups;
     for (Family& family : siblings) {
-      const auto entries = is_compact ? tabulator_.tabulate(family.causes, parents, 2 * family.atoms.size() + 8) : std::nullopt;
+      auto entries = is_compact ? tabulator_.tabulate(family.causes, parents, 2 * family.atoms.size() + 8) : std::nullopt;
       if (!entries) {
         wide.push_back(&family);
         continue;
       }
-      auto group = std::ranges::find_if(groups, [&](const Group& open) {
-        return std::ranges::none_of(*entries, [&](const Tabulator::Entry& entry) { return open.is_taken[entry.setting]; });
-      });
-      if (group == groups.end()) {
-        group = groups.insert(groups.begin(), {{}, {}, std::vector<bool>(static_cast<std::size_t>(tabulator_.setting_count(parents)))});
-      }
-      for (const Tabulator::Entry& entry : *entries) group->is_taken[entry.setting] = true;
-      group->atoms.insert(group->atoms.end(), family.atoms.begin(), family.atoms.end());
-      group->entries.insert(group->entries.end(), entries->begin(), entries->end());
-      for (; groups.size() > kMostOpenGroups; groups.pop_back()) define_group(groups.back(), parents);
+      groups.push_back({std::move(family.atoms), std::move(*entries)});
     }
+    // Kin first: a value that fits into a gap of another variable would leave its own torn in two.
+    const auto functor = [&](const Group& group) { return program_.atom(group.atoms[0]).name.principal().bits(); };
+    merge(groups, parents, [&](const Group& group) { return kinship_[group.atoms[0]]; });
+    merge(groups, parents, functor);
+    merge(groups, parents, [](const Group&) { return 0; });
     for (const Group& group : groups) define_group(group, parents);
     return wide;
   }
+
+  /// Adds each group to the latest one with the same key that never holds together with it.
+  template <typename Key>
+  void merge(std::vector<Group>& groups, std::span<const Id> parents, Key key) {
+    constexpr std::size_t kMostOpenGroups = 8;
+    if (groups.size() < 2) return;
+ std::ranges::stable_sort(groups, {}, key);
+    std::vector<Group> result;
+    for (Group& group : groups) {
+      const std::span<Group> open = std::span(result).last(std::min(result.size(), kMostOpenGroups));
+      const auto host = std::find_if(open.rbegin(), open.rend(), [&](const Group& other) {
+        return key(other) == key(group) &&
+               std::ranges::none_of(group.entries, [&](const Tabulator::Entry& entry) { return other.is_taken[entry.setting]; });
+      });
+      if (host == open.rend()) group.is_taken.resize(static_cast<std::size_t>(tabulator_.setting_count(parents)));
+      for (const Tabulator::Entry& entry : group.entries) (host == open.rend() ? group : *host).is_taken[entry.setting] = true;
+      if (host != open.rend()) {
+        host->atoms.insert(host->atoms.end(), group.atoms.begin(), group.atoms.end());
+        host->entries.insert(host->entries.end(), group.entries.begin(), group.entries.end());
+        continue;
+      }
+      if (open.size() == kMostOpenGroups) open[0].is_taken = std::vector<bool>();
+      result.push_back(std::move(group));
+    }
+    groups = std::move(result); }
 
   void define_group(const Group& group, std::span<const Id> parents) {
     const bool is_consumed = std::ranges::any_of(group.atoms, [&](Id atom) { return !waiting_[atom].empty(); });
@@ -303,6 +325,7 @@ class Lowering {
   Budget& budget_;
   Recursion recursion_;
   Families families_;
+ std::vector<Id> kinship_;
   FactorGraph graph_;
   Tabulator tabulator_;
   Disjunctions disjunctions_;

@@ -1,5 +1,7 @@
 #include "ground/families.hpp"
 
+#include "base/id_table.hpp"
+
 namespace haply {
 
 Families::Families(const Problem& problem, const Recursion& recursion)
@@ -88,6 +90,39 @@ void Families::gather(const Recursion& recursion) {
     keyed.emplace_back(numbers[sets.find(atom)], atom);
   }
   members_ = Lists<Id>::group(count, keyed);
+}
+
+std::vector<Id> Families::kinship(const Recursion& recursion) const {
+  DisjointSets kin(program_.atom_count());
+  for (Id family = 0; family < members_.size(); ++family) {
+    for (const Id atom : members_[family]) kin.unite(atom, members_[family][0]);
+  }
+  // A context is a hash of the head's kin and the rest of the body. A collision costs no more than a wrong hint.
+  KeyNumbering contexts;
+  std::vector<Id> first_in_context;
+  std::vector<bool> is_seen(program_.choice_count());
+  const auto is_derived = [&](Literal literal) { return !literal.negated() && !program_.atom(literal.atom()).is_outcome(); };
+  const std::vector<Id>& bottom_up = recursion.components().items();
+  for (auto head = bottom_up.rbegin(); head != bottom_up.rend(); ++head) {
+    for (const auto body : program_.bodies(*head)) {
+      std::uint64_t whole = mix(1, kin.find(*head));
+      bool is_repeat = false;
+      for (const Literal literal : body) {
+        if (!picks(literal)) whole += mix(0, literal.code());
+        if (!picks(literal)) continue;
+        is_repeat = is_seen[program_.atom(literal.atom()).choice];
+        is_seen[program_.atom(literal.atom()).choice] = true;
+      }
+      for (const Literal literal : body) {
+        if (is_repeat || !is_derived(literal)) continue;
+        const auto [context, is_new] = contexts.insert(whole - mix(0, literal.code()));
+        is_new ? first_in_context.push_back(literal.atom()) : kin.unite(first_in_context[context], literal.atom());
+      }
+    }
+  }
+  std::vector<Id> numbers = identity(program_.atom_count());
+  for (Id& number : numbers) number = kin.find(number);
+  return numbers;
 }
 
 void Families::dissolve(std::span<const Id> atoms) {

@@ -21,6 +21,8 @@ class Families {
   [[nodiscard]] Id head_of(Id outcome) const { return heads_[outcome]; }
   /// The atoms that have rules and are not recursive. No family depends on itself, except through recursive atoms.
   [[nodiscard]] const Lists<Id>& members() const { return members_; }
+  /// The same number for atoms that look like values of one variable: bodies of one head differ in them alone.
+  [[nodiscard]] std::vector<Id> kinship(const Recursion& recursion) const;
   /// Makes ordinary choices of those that tie these atoms.
   void dissolve(std::span<const Id> atoms);
 

@@ -100,8 +100,10 @@ class Writer {
     } else if (term.is_string()) {
       emit(style_.quoted ? quote(store_.text(term), '"') : store_.text(term));
     } else if (term.is_atom()) {
+      // As ProbLog writes the results of compare/3.
+      const bool is_order = term.name() == sym::of("<") || term.name() == sym::of("=") || term.name() == sym::of(">");
       bracket_if(task.step == Step::Operand && operators_.is_operator(term.name()));
-      emit_name(term.name());
+      is_order && style_.quoted && style_.spaced ? emit(quote(store_.text(term), '\'')) : emit_name(term.name());
     } else if (!special_form(term) && (!style_.operators || !operator_form(task))) {
       emit_name(term.name());
       emit("(");

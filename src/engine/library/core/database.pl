@@ -8,7 +8,10 @@
 '$each_row'(Rest, _, Reference) :- '$each_row'(Rest, Reference).
 
 clause(Head, Body) :- clause(Head, Body, _).
-clause(Head, Body, Label) :- '$row_of'(Head, Reference), '$row'(Reference, Head, Body, Label).
+clause(Head, Body, Label) :-
+    ( var(Head) -> current_predicate(Name/Arity), functor(Head, Name, Arity) ; true ),
+    '$row_of'(Head, Reference),
+    '$row'(Reference, Head, Body, Label).
 
 retract(Clause) :-
     ( nonvar(Clause), Clause = (Labelled :- Body) -> true ; Labelled = Clause, Body = true ),
