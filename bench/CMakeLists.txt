@@ -1,0 +1,6 @@
+find_library(BUDDY_LIBRARY bdd)
+if(BUDDY_LIBRARY)
+  add_executable(bdd_race bdd_race.cpp)
+  target_include_directories(bdd_race PRIVATE ../src)
+  target_link_libraries(bdd_race PRIVATE haply ${BUDDY_LIBRARY})
+endif()

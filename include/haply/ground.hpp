@@ -16,7 +16,7 @@ struct GroundOptions {
   Question question;
   GroundFormat format = GroundFormat::Prolog;
   bool keeps_certain_facts = false;
-  bool unrolls_loops = false;     ///< Cnf always does.
+  bool unrolls_loops = false;    ///< Cnf always does.
   bool names_variables = false;  ///< In comments of a Cnf.
 };
 

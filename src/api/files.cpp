@@ -53,7 +53,8 @@ int write_in_place(const fs::path& path, std::string_view text) {
 void require_not_input(const fs::path& path, std::span<const fs::path> inputs) {
   for (const fs::path& input : inputs) {
     if (std::error_code ignored; fs::is_regular_file(path, ignored) && fs::equivalent(path, input, ignored)) {
-      throw Error(ErrorKind::Usage, fmt::format("{} is an input and will not be overwritten; choose another name", path.string()));
+      throw Error(ErrorKind::Usage,
+                  fmt::format("{} is an input and will not be overwritten; choose another name", path.string()));
     }
   }
 }
@@ -63,9 +64,13 @@ void write_file(const fs::path& path, std::string_view text) {
   const bool exists = stat(path.c_str(), &old) == 0;
   std::error_code unresolved;
   const fs::path target = fs::canonical(path, unresolved);
-  const bool is_stream = exists && (!S_ISREG(old.st_mode) || path.parent_path() == "/dev" || path.parent_path() == "/dev/fd");
-  const int cause = is_stream ? write_in_place(path, text) : replace_file(unresolved ? path : target, exists ? &old : nullptr, text);
-  if (cause != 0) throw Error(ErrorKind::File, fmt::format("cannot write {}: {}", path.string(), std::generic_category().message(cause)));
+  const bool is_stream =
+      exists && (!S_ISREG(old.st_mode) || path.parent_path() == "/dev" || path.parent_path() == "/dev/fd");
+  const int cause =
+      is_stream ? write_in_place(path, text) : replace_file(unresolved ? path : target, exists ? &old : nullptr, text);
+  if (cause != 0)
+    throw Error(ErrorKind::File,
+                fmt::format("cannot write {}: {}", path.string(), std::generic_category().message(cause)));
 }
 
 }  // namespace haply

@@ -13,7 +13,8 @@ std::string Model::ground(const GroundOptions& options, const Limits& limits) {
     Grounding grounding = state_->ground(options.question, options.keeps_certain_facts);
     const Budget::Activity activity(budget, [] { return "writing the ground program"; });
     Problem& problem = grounding.problem;
-    problem = options.keeps_certain_facts ? Extractor(problem.program).extract(problem.queries, problem.evidence) : propagate(problem, Preserving::Worlds, budget);
+    problem = options.keeps_certain_facts ? Extractor(problem.program).extract(problem.queries, problem.evidence)
+                                          : propagate(problem, Preserving::Worlds, budget);
     if (options.unrolls_loops || is_cnf) problem = unroll_loops(problem, budget);
     const Listing listing(state_->engine.program, grounding);
     if (is_cnf) return listing.as_cnf(options.names_variables);

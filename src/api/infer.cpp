@@ -19,14 +19,16 @@ Inference Model::infer(const InferOptions& options, const Limits& limits) {
     const Marginals marginals = infer_exactly(program, grounding, exact);
     state_->report("solve", watch, [&] {
       const auto shown = std::span(methods).first(std::min(methods.size(), kMostMethodsShown));
-      return fmt::format("{}{}", fmt::join(shown, "; "), shown.size() < methods.size() ? fmt::format("; ... ({} parts)", methods.size()) : "");
+      return fmt::format("{}{}", fmt::join(shown, "; "),
+                         shown.size() < methods.size() ? fmt::format("; ... ({} parts)", methods.size()) : "");
     });
     Inference inference{.evidence = marginals.evidence};
- LineCounter lines(program.sources);
+    LineCounter lines(program.sources);
     for (Id i = 0; i < grounding.queries.size(); ++i) {
       const Real value = marginals.probabilities[i];
       const auto [line, column] = lines.line_and_column(grounding.queries[i].position);
-      inference.answers.push_back({program.write(grounding.queries[i].term), value, value, value, Guarantee::Exact, line, column});
+      inference.answers.push_back(
+          {program.write(grounding.queries[i].term), value, value, value, Guarantee::Exact, line, column});
       state_->budget.spend(20);
     }
     return inference;

@@ -10,8 +10,9 @@ std::string_view version() { return HAPLY_VERSION; }
 
 Model::State::State(ModelOptions options)
     : on_stage(std::move(options.on_stage)),
-      engine(budget, {std::move(options.arguments), std::move(options.library_folders), std::move(options.probability_column),
-                      std::move(options.on_output), std::move(options.on_diagnostic), std::move(options.on_warning)}) {}
+      engine(budget,
+             {std::move(options.arguments), std::move(options.library_folders), std::move(options.probability_column),
+              std::move(options.on_output), std::move(options.on_diagnostic), std::move(options.on_warning)}) {}
 
 Subject Model::State::read_goal(const std::string& text, const char* role) {
   Program& program = engine.program;
@@ -37,7 +38,8 @@ Grounding Model::State::ground(const Question& question, bool keeps_certain_fact
   Grounding grounding = grounder.finish();
   report("ground", watch, [&] {
     const GroundProgram& program = grounding.problem.program;
-    return fmt::format("{} choices, {} atoms, {} rules", program.choice_count(), program.atom_count() - 1, program.rule_count() - 1);
+    return fmt::format("{} choices, {} atoms, {} rules", program.choice_count(), program.atom_count() - 1,
+                       program.rule_count() - 1);
   });
   return grounding;
 }
@@ -49,7 +51,8 @@ Model::~Model() = default;
 
 void Model::load_text(std::string text, const std::string& name, const Limits& limits) {
   const Stopwatch watch;
-  state_->within(limits, [&] { state_->engine.loader.load_text(name, decode_text(std::move(text), name), kUserModule); });
+  state_->within(limits,
+                 [&] { state_->engine.loader.load_text(name, decode_text(std::move(text), name), kUserModule); });
   state_->report("load", watch, [&] { return name; });
 }
 

@@ -32,7 +32,8 @@ class Budget {
   /// One unit is about ten nanoseconds: a resolution step, or a probe of a hash table.
   void spend(std::uint64_t units = 1) {
     work_ += units;
-    if (work_ >= next_check_) [[unlikely]] check();
+    if (work_ >= next_check_) [[unlikely]]
+      check();
   }
   /// Throws unless so many more bytes fit. Call it before a large allocation.
   void reserve(double bytes);

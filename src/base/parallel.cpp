@@ -27,7 +27,9 @@ void run_in_parallel(Budget& budget, std::size_t count, const std::function<void
   } else if (budget.threads() == 0) {
     tbb::parallel_for(std::size_t{0}, count, run);
   } else {
-    tbb::task_arena(static_cast<int>(thread_count(budget))).execute([&] { tbb::parallel_for(std::size_t{0}, count, run); });
+    tbb::task_arena(static_cast<int>(thread_count(budget))).execute([&] {
+      tbb::parallel_for(std::size_t{0}, count, run);
+    });
   }
   if (underflowed) std::feraiseexcept(FE_UNDERFLOW);
   budget.check();

@@ -29,7 +29,8 @@ Location Sources::locate(Position position) const {
 std::pair<int, int> LineCounter::line_and_column(Position position) {
   if (position == kNowhere) return {0, 0};
   const Source& source = sources_.at(position);
-  if (reached_ < source.start || reached_ > position) std::tie(reached_, line_, column_) = std::tuple(source.start, 1, 1);
+  if (reached_ < source.start || reached_ > position)
+    std::tie(reached_, line_, column_) = std::tuple(source.start, 1, 1);
   std::string_view passed = std::string_view(source.text).substr(reached_ - source.start, position - reached_);
   for (std::size_t end = 0; (end = passed.find('\n')) != std::string_view::npos; passed.remove_prefix(end + 1)) {
     ++line_;

@@ -105,7 +105,8 @@ std::string read_bytes(const std::filesystem::path& path, Budget& budget) {
   }
   int status = Z_OK;
   gzerror(file.get(), &status);
-  if (status != Z_OK) throw fail(status == Z_ERRNO ? std::strerror(errno) : "its compressed data is damaged or cut short");
+  if (status != Z_OK)
+    throw fail(status == Z_ERRNO ? std::strerror(errno) : "its compressed data is damaged or cut short");
   return bytes;
 }
 

@@ -70,7 +70,9 @@ struct Circuit {
   /// Makes a scalar the root.
   void end_with(Id scalar);
 
-  [[nodiscard]] std::size_t size_of_table(Id table) const { return table == kScalars ? scalar_count : steps[table - 1].size; }
-  };
+  [[nodiscard]] std::size_t size_of_table(Id table) const {
+    return table == kScalars ? scalar_count : steps[table - 1].size;
+  }
+};
 
 }  // namespace haply

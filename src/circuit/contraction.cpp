@@ -33,14 +33,16 @@ std::size_t extent(const std::vector<Axis>& loops, Stride stride) {
 }
 
 Stride largest_table(const std::vector<Axis>& loops) {
-  return std::ranges::max(std::array{&Axis::out, &Axis::left, &Axis::right}, {}, [&](Stride stride) { return extent(loops, stride); });
+  return std::ranges::max(std::array{&Axis::out, &Axis::left, &Axis::right}, {},
+                          [&](Stride stride) { return extent(loops, stride); });
 }
 
 void fuse_adjacent(std::vector<Axis>& loops) {
   std::size_t count = 0;
   for (const Axis loop : loops) {
     Axis& last = loops[count == 0 ? 0 : count - 1];
-    if (count > 0 && loop.out == last.out * last.size && loop.left == last.left * last.size && loop.right == last.right * last.size) {
+    if (count > 0 && loop.out == last.out * last.size && loop.left == last.left * last.size &&
+        loop.right == last.right * last.size) {
       last.size *= loop.size;
     } else {
       loops[count++] = loop;
@@ -64,7 +66,8 @@ void fuse_adjacent(std::vector<Axis>& loops) {
 void Contraction::split_off_tasks() {
   tasks_overlap = out_per_task <= kEntriesPerTask;
   const Stride stride = tasks_overlap ? largest_table(loops_) : &Axis::out;
-  std::ranges::sort(loops_, {}, [&](const Axis& loop) { return tasks_overlap && loop.out != 0 ? 0 : 1 + loop.*stride; });
+  std::ranges::sort(loops_, {},
+                    [&](const Axis& loop) { return tasks_overlap && loop.out != 0 ? 0 : 1 + loop.*stride; });
   if (!tasks_overlap) {
     for (; out_per_task > kEntriesPerTask && loops_.back().out > 1; loops_.pop_back()) {
       multiply_out(tasks, loops_.back());
@@ -89,9 +92,13 @@ void Contraction::arrange(std::span<const Axis> axes) {
   if (product_count >= kProductsWorthSplitting) split_off_tasks();
   if (product_count > kRunsPerBlock / 4) {
     const Stride stride = largest_table(loops_);
-    const auto is_inner = [](const Axis& a, const Axis& b) { return a.out + a.left + a.right < b.out + b.left + b.right; };
+    const auto is_inner = [](const Axis& a, const Axis& b) {
+      return a.out + a.left + a.right < b.out + b.left + b.right;
+    };
     std::ranges::sort(loops_, [&](const Axis& a, const Axis& b) {
-      const auto rank = [&](const Axis& loop) { return loop.*stride == 0 ? 2 * kCachedEntries - 1 : 2 * (loop.*stride); };
+      const auto rank = [&](const Axis& loop) {
+        return loop.*stride == 0 ? 2 * kCachedEntries - 1 : 2 * (loop.*stride);
+      };
       return rank(a) != rank(b) ? rank(a) < rank(b) : is_inner(a, b);
     });
     fuse_adjacent(loops_);

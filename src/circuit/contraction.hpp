@@ -23,8 +23,8 @@ class Contraction {
 
   void arrange(std::span<const Axis> axes);
 
-  Axis run{};                 ///< The innermost loop. Its strides are 0 or 1.
-  std::vector<Offset> block;  ///< The starts of the runs of a block.
+  Axis run{};                  ///< The innermost loop. Its strides are 0 or 1.
+  std::vector<Offset> block;   ///< The starts of the runs of a block.
   std::vector<Offset> blocks;  ///< The starts of the blocks of a task.
   std::vector<Offset> tasks;
   std::size_t out_per_task = 0;
@@ -67,7 +67,8 @@ void contract(const Semiring& semiring, const Contraction& plan, Value* out, con
       } else {
         for (const Contraction::Offset at : plan.block) {
           for (std::size_t i = 0; i < plan.run.size; ++i) {
-            semiring.add_product(sums[at.out + i * plan.run.out], x[at.left + i * plan.run.left], y[at.right + i * plan.run.right]);
+            semiring.add_product(sums[at.out + i * plan.run.out], x[at.left + i * plan.run.left],
+                                 y[at.right + i * plan.run.right]);
           }
         }
       }
@@ -86,7 +87,8 @@ void contract(const Semiring& semiring, const Contraction& plan, Value* out, con
   }
   if (plan.tasks_overlap) std::fill_n(out, plan.out_per_task, semiring.zero());
   for (std::size_t first = 0; first < partial.size(); first += plan.out_per_task) {
-    for (std::size_t i = 0; i < plan.out_per_task; ++i) semiring.add_product(out[i], partial[first + i], semiring.one());
+    for (std::size_t i = 0; i < plan.out_per_task; ++i)
+      semiring.add_product(out[i], partial[first + i], semiring.one());
   }
 }
 

@@ -28,7 +28,10 @@ class Evaluation {
 
   /// Unless it `keeps_tables`, only the root can be had.
   Evaluation(const Circuit& circuit, Budget& budget, bool keeps_tables, Semiring semiring = {})
-      : circuit_(circuit), budget_(budget), semiring_(std::move(semiring)), layout_(place_tables(circuit, !keeps_tables)) {
+      : circuit_(circuit),
+        budget_(budget),
+        semiring_(std::move(semiring)),
+        layout_(place_tables(circuit, !keeps_tables)) {
     budget.reserve(static_cast<double>(layout_.size) * sizeof(Value));
     values_ = std::make_unique_for_overwrite<Value[]>(layout_.size);
     prefer_large_pages(values_.get(), layout_.size * sizeof(Value));
@@ -76,14 +79,17 @@ class Evaluation {
 
   Value* table(Id id) { return values_.get() + layout_.starts[id]; }
   /// The right operand of a dense step. If that is the scalars, the step has no other than its left one.
-  Value* operand(const Circuit::Step& step) { return table(step.right) + (step.right == Circuit::kScalars ? Circuit::kOne : 0); }
+  Value* operand(const Circuit::Step& step) {
+    return table(step.right) + (step.right == Circuit::kScalars ? Circuit::kOne : 0);
+  }
 
  private:
   void add_products(std::span<const Circuit::Product> products, Value* out, const Value* left, const Value* right) {
     constexpr std::size_t kBetweenChecks = 1 << 14;
     for (; !products.empty(); products = products.subspan(std::min(products.size(), kBetweenChecks))) {
       const auto some = products.first(std::min(products.size(), kBetweenChecks));
-      for (const Circuit::Product& product : some) semiring_.add_product(out[product.out], left[product.left], right[product.right]);
+      for (const Circuit::Product& product : some)
+        semiring_.add_product(out[product.out], left[product.left], right[product.right]);
       budget_.spend(1 + some.size() / 4);
     }
   }
@@ -106,7 +112,8 @@ class Evaluation {
   }
 
   void back_through_dense(const Circuit::Step& step, const Value* by_out) {
-    const auto derive = [&](std::size_t Circuit::Axis::*target, std::size_t Circuit::Axis::*other, Value* out, const Value* values) {
+    const auto derive = [&](std::size_t Circuit::Axis::*target, std::size_t Circuit::Axis::*other, Value* out,
+                            const Value* values) {
       axes_.clear();
       for (const Circuit::Axis& axis : step.axes) axes_.push_back({axis.size, axis.*target, axis.out, axis.*other});
       plan_.arrange(axes_);

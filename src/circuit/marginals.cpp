@@ -42,7 +42,8 @@ std::vector<Real> scalar_values(const Circuit& circuit) {
   std::vector<Real> values(circuit.scalar_count);
   values[Circuit::kOne] = 1;
   for (const Circuit::Input& input : circuit.inputs) values[input.node] = input.weight;
-  for (const Circuit::Product& product : circuit.scalar_products) values[product.out] += values[product.left] * values[product.right];
+  for (const Circuit::Product& product : circuit.scalar_products)
+    values[product.out] += values[product.left] * values[product.right];
   return values;
 }
 

@@ -28,22 +28,32 @@ constexpr std::array kCommands{
 };
 
 constexpr std::array<std::pair<std::string_view, GroundFormat>, 5> kGroundFormats{
-    {{"pl", GroundFormat::Prolog}, {"dot", GroundFormat::Dot}, {"svg", GroundFormat::Svg}, {"cnf", GroundFormat::Cnf}, {"internal", GroundFormat::Internal}}};
-constexpr std::array<std::pair<std::string_view, Layout>, 2> kLayouts{{{"text", Layout::Text}, {"prolog", Layout::Prolog}}};
+    {{"pl", GroundFormat::Prolog},
+     {"dot", GroundFormat::Dot},
+     {"svg", GroundFormat::Svg},
+     {"cnf", GroundFormat::Cnf},
+     {"internal", GroundFormat::Internal}}};
+constexpr std::array<std::pair<std::string_view, Layout>, 2> kLayouts{
+    {{"text", Layout::Text}, {"prolog", Layout::Prolog}}};
 
 /// An option whose value is one of some names.
 template <typename Value, std::size_t kCount>
-CLI::Option* add_choice(CLI::App& app, const std::string& flag, Value& value, const std::array<std::pair<std::string_view, Value>, kCount>& choices, const std::string& help) {
+CLI::Option* add_choice(CLI::App& app, const std::string& flag, Value& value,
+                        const std::array<std::pair<std::string_view, Value>, kCount>& choices,
+                        const std::string& help) {
   std::vector<std::string> names;
   names.reserve(kCount);
   for (const auto& choice : choices) names.emplace_back(choice.first);
   const auto choose = [&value, &choices](const std::string& name) {
     for (const auto& choice : choices) value = choice.first == name ? choice.second : value;
   };
-  return app.add_option_function<std::string>(flag, choose, help)->check(CLI::IsMember(names))->option_text(fmt::to_string(fmt::join(names, "|")));
+  return app.add_option_function<std::string>(flag, choose, help)
+      ->check(CLI::IsMember(names))
+      ->option_text(fmt::to_string(fmt::join(names, "|")));
 }
 
-CLI::Option* add_repeatable(CLI::App& app, const std::string& flag, std::vector<std::string>& values, const char* kind, const std::string& help) {
+CLI::Option* add_repeatable(CLI::App& app, const std::string& flag, std::vector<std::string>& values, const char* kind,
+                            const std::string& help) {
   // One at a time, or the parser would take `[a,b]` for a list of values.
   const auto append = [&values](const std::string& value) { values.push_back(value); };
   return app.add_option_function<std::string>(flag, append, help)->trigger_on_parse()->option_text(kind);
@@ -88,19 +98,27 @@ class CommandLine {
     app_.set_help_flag("-h,--help", "show this text");
     app_.set_version_flag("--version", "", "show the version");
     app_.add_option("FILE", a.files, "models; - or a pipe is standard input")->option_text("...");
-    add_repeatable(app_, "-q,--query", a.question.queries, "GOAL", "ask this in place of the file's queries; repeatable");
+    add_repeatable(app_, "-q,--query", a.question.queries, "GOAL",
+                   "ask this in place of the file's queries; repeatable");
     add_repeatable(app_, "-e,--evidence", a.question.evidence, "LITERAL", "observe a, or \\+a for false; repeatable");
     add_repeatable(app_, "--facts", tables_, "NAME=FILE", "the rows of a table are facts of NAME; repeatable");
-    app_.add_option("--probability-column", a.model.probability_column, "which column of a table holds probabilities")->option_text("NAME|NUMBER|none");
+    app_.add_option("--probability-column", a.model.probability_column, "which column of a table holds probabilities")
+        ->option_text("NAME|NUMBER|none");
     app_.add_flag("--combine", a.combines, "the files are one program");
     add_repeatable(app_, "-a,--arg", a.model.arguments, "VALUE", "for cmd_args/1; repeatable");
     add_repeatable(app_, "-L,--library", libraries_, "FOLDER", "look for libraries here too; repeatable");
     app_.add_flag("--json", is_json_, "print one JSON document");
     app_.add_flag("--web", is_web_, "print ProbLog2's JSON");
     app_.add_option("-o,--output", a.output, "write to a file, atomically")->option_text("FILE");
-    app_.add_option("-t,--timeout", a.seconds, "stop after so long; 0 means never")->check(CLI::Range(0.0, 1e9, ""))->option_text("SECONDS");
-    app_.add_option("--memory", a.megabytes, "stop at so much (80% of what is free)")->check(positive)->option_text("MB");
-    app_.add_option("--threads", a.threads, "use so many (all cores); results stay the same")->check(CLI::Range(1, 4096, ""))->option_text("N");
+    app_.add_option("-t,--timeout", a.seconds, "stop after so long; 0 means never")
+        ->check(CLI::Range(0.0, 1e9, ""))
+        ->option_text("SECONDS");
+    app_.add_option("--memory", a.megabytes, "stop at so much (80% of what is free)")
+        ->check(positive)
+        ->option_text("MB");
+    app_.add_option("--threads", a.threads, "use so many (all cores); results stay the same")
+        ->check(CLI::Range(1, 4096, ""))
+        ->option_text("N");
     app_.add_option("--seed", a.seed, "for the methods that sample")->option_text("N");
     app_.add_flag("--stats", a.shows_stats, "time, sizes and method of each stage");
     app_.add_flag("-v,--verbose", verbosity_)->group("");

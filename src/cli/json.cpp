@@ -16,7 +16,8 @@ std::string with_point(std::string number) {
 
 }  // namespace
 
-Json::Json(std::string_view text) : text_(nlohmann::json(text).dump(-1, ' ', false, nlohmann::json::error_handler_t::replace)) {}
+Json::Json(std::string_view text)
+    : text_(nlohmann::json(text).dump(-1, ' ', false, nlohmann::json::error_handler_t::replace)) {}
 Json::Json(Real number) : text_(with_point(number.to_string())) {}
 Json::Json(double number) : text_(std::isfinite(number) ? with_point(fmt::format("{}", number)) : "null") {}
 

@@ -25,18 +25,26 @@ class Invocation {
  public:
   Invocation(Arguments arguments, Terminal& terminal) : arguments_(std::move(arguments)), terminal_(terminal) {
     using Clock = std::chrono::steady_clock;
-    if (arguments_.seconds) limits_.deadline = Clock::now() + std::chrono::duration_cast<Clock::duration>(std::chrono::duration<double>(*arguments_.seconds));
+    if (arguments_.seconds)
+      limits_.deadline = Clock::now() + std::chrono::duration_cast<Clock::duration>(
+                                            std::chrono::duration<double>(*arguments_.seconds));
     if (arguments_.megabytes) limits_.memory_bytes = static_cast<std::size_t>(*arguments_.megabytes * (1 << 20));
     limits_.threads = arguments_.threads;
     limits_.cancel = &watch_for_interrupt();
     limits_.on_progress = [this](const Progress& progress) { terminal_.show(progress); };
     ModelOptions& options = arguments_.model;
     const bool owns_output = is_json() || arguments_.command != Command::Infer;
-    options.on_output = [this, owns_output](std::string_view text) { owns_output ? terminal_.complain(text) : terminal_.print(text); };
+    options.on_output = [this, owns_output](std::string_view text) {
+      owns_output ? terminal_.complain(text) : terminal_.print(text);
+    };
     options.on_diagnostic = [this](std::string_view text) { terminal_.complain(text); };
-    options.on_warning = [this](const std::string& message, const Location& at) { terminal_.complain(format_message("warning", message, at)); };
+    options.on_warning = [this](const std::string& message, const Location& at) {
+      terminal_.complain(format_message("warning", message, at));
+    };
     if (arguments_.shows_stats) {
-      options.on_stage = [this](const Stage& stage) { terminal_.complain(fmt::format("{:<8}{:9.4f} s  {}\n", stage.name, stage.seconds, stage.detail)); };
+      options.on_stage = [this](const Stage& stage) {
+        terminal_.complain(fmt::format("{:<8}{:9.4f} s  {}\n", stage.name, stage.seconds, stage.detail));
+      };
     }
   }
 
@@ -72,7 +80,8 @@ class Invocation {
       if (arguments_.layout != Layout::Json) emit(is_json() ? report.json.text() + "\n" : report.text);
       if (*limits_.cancel) break;
     }
-    if (arguments_.layout == Layout::Json) emit(Json::object().add("command", name_of(arguments_.command)).add("runs", runs).text() + "\n");
+    if (arguments_.layout == Layout::Json)
+      emit(Json::object().add("command", name_of(arguments_.command)).add("runs", runs).text() + "\n");
   }
 
   Report report_on(const std::vector<std::string>& files) {
@@ -80,7 +89,8 @@ class Invocation {
       Model& model = model_.emplace(arguments_.model);
       for (const auto& [predicate, file] : arguments_.tables) model.load_facts(predicate, file, limits_);
       for (const std::string& file : files) {
-        file == "-" ? model.load_text(read_standard_input(limits_), "<stdin>", limits_) : model.load_file(file, limits_);
+        file == "-" ? model.load_text(read_standard_input(limits_), "<stdin>", limits_)
+                    : model.load_file(file, limits_);
       }
       Report report = answer(model);
       inputs_.insert(inputs_.end(), model.files().begin(), model.files().end());
@@ -93,7 +103,8 @@ class Invocation {
   }
 
   Report answer(Model& model) const {
-    if (arguments_.command == Command::Ground) return report_of_ground_program(model.ground(arguments_.ground, limits_), arguments_.layout);
+    if (arguments_.command == Command::Ground)
+      return report_of_ground_program(model.ground(arguments_.ground, limits_), arguments_.layout);
     return report_of(model.infer(arguments_.infer, limits_), arguments_.layout);
   }
 

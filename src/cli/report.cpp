@@ -26,7 +26,10 @@ std::string table_of(const std::vector<Answer>& answers) {
   for (const Answer& answer : answers) width = std::max(width, character_count(answer.query));
   std::string text = answers.empty() ? "\n" : "";
   for (const Answer* answer : sorted(answers)) {
-    text.append(width - character_count(answer->query), ' ').append(answer->query).append(":\t").append(padded(answer->value)) += '\n';
+    text.append(width - character_count(answer->query), ' ')
+        .append(answer->query)
+        .append(":\t")
+        .append(padded(answer->value)) += '\n';
   }
   return text;
 }
@@ -47,7 +50,8 @@ Report report_of(const Inference& inference, Layout layout) {
     case Layout::Prolog:
       for (const Answer& answer : inference.answers) {
         const bool needs_brackets = answer.query.find(' ') < answer.query.find_first_of("(['\"");
-        report.text += fmt::format("problog_result({}, {}).\n", needs_brackets ? "(" + answer.query + ")" : answer.query, Json(answer.value).text());
+        report.text += fmt::format("problog_result({}, {}).\n",
+                                   needs_brackets ? "(" + answer.query + ")" : answer.query, Json(answer.value).text());
       }
       break;
     case Layout::Json:
@@ -55,7 +59,8 @@ Report report_of(const Inference& inference, Layout layout) {
       report.json.add("command", "infer").add("log_evidence", inference.evidence.log()).add("answers", items);
       break;
     case Layout::Web:
-      for (const Answer* answer : sorted(inference.answers)) items.emplace_back(std::vector<Json>{answer->query, padded(answer->value), answer->line, answer->column});
+      for (const Answer* answer : sorted(inference.answers))
+        items.emplace_back(std::vector<Json>{answer->query, padded(answer->value), answer->line, answer->column});
       report.json.add("SUCCESS", true).add("probs", items);
       break;
   }
@@ -64,7 +69,8 @@ Report report_of(const Inference& inference, Layout layout) {
 
 Report report_of_ground_program(std::string program, Layout layout) {
   Report report;
-  if (layout == Layout::Json) report.json.add("command", "ground").add("answers", std::vector<Json>()).add("program", program);
+  if (layout == Layout::Json)
+    report.json.add("command", "ground").add("answers", std::vector<Json>()).add("program", program);
   if (layout == Layout::Web) report.json.add("SUCCESS", true).add("result", program);
   report.text = std::move(program);
   return report;
@@ -78,7 +84,9 @@ Report report_of(const Error& error, Layout layout) {
   Json detail = Json::object();
   Report report;
   if (layout == Layout::Web) {
-    detail.add("errtype", name_of(error.kind())).add("base_message", error.what()).add("location", std::vector{file, line, column});
+    detail.add("errtype", name_of(error.kind()))
+        .add("base_message", error.what())
+        .add("location", std::vector{file, line, column});
     report.json.add("SUCCESS", false).add("err", detail.add("message", error.what()).add("trace", error.report()));
   } else {
     detail.add("kind", name_of(error.kind())).add("message", error.what());

@@ -18,7 +18,9 @@ namespace {
 // A signal handler can reach nothing but a global.
 std::atomic<bool> is_interrupted;  // NOLINT(cppcoreguidelines-avoid-non-const-global-variables)
 
-void put(std::string_view text, std::FILE* stream) { static_cast<void>(std::fwrite(text.data(), 1, text.size(), stream)); }
+void put(std::string_view text, std::FILE* stream) {
+  static_cast<void>(std::fwrite(text.data(), 1, text.size(), stream));
+}
 
 }  // namespace
 
@@ -66,12 +68,15 @@ std::string read_standard_input(const Limits& limits) {
   std::array<char, 1 << 16> buffer{};
   for (;;) {
     if (is_interrupted) throw Error(ErrorKind::Interrupted, "interrupted while reading standard input");
-    if (limits.deadline && std::chrono::steady_clock::now() > *limits.deadline) throw Error(ErrorKind::Timeout, "the time limit was reached while reading standard input");
-    if (limits.memory_bytes && text.size() > *limits.memory_bytes / 2) throw Error(ErrorKind::Memory, "the memory limit was reached while reading standard input");
+    if (limits.deadline && std::chrono::steady_clock::now() > *limits.deadline)
+      throw Error(ErrorKind::Timeout, "the time limit was reached while reading standard input");
+    if (limits.memory_bytes && text.size() > *limits.memory_bytes / 2)
+      throw Error(ErrorKind::Memory, "the memory limit was reached while reading standard input");
     if (pollfd input{STDIN_FILENO, POLLIN, 0}; poll(&input, 1, 100) <= 0) continue;
     const ssize_t count = read(STDIN_FILENO, buffer.data(), buffer.size());
     if (count == 0) return text;
-    if (count < 0) throw Error(ErrorKind::File, "cannot read standard input: " + std::generic_category().message(errno));
+    if (count < 0)
+      throw Error(ErrorKind::File, "cannot read standard input: " + std::generic_category().message(errno));
     text.append(buffer.data(), static_cast<std::size_t>(count));
   }
 }

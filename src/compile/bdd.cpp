@@ -18,14 +18,18 @@ constexpr Id kWorkPerStep = 4;
 }  // namespace
 
 Id& Bdds::bucket(Id level, Bdd low, Bdd high) {
-  return buckets_[((low.code() + (std::uint64_t{level} << 32)) * kMultiplier + high.code() * kOtherMultiplier) >> shift_];
+  return buckets_[((low.code() + (std::uint64_t{level} << 32)) * kMultiplier + high.code() * kOtherMultiplier) >>
+                  shift_];
 }
 
-Bdds::Memo& Bdds::memo(Bdd a, Bdd b) { return memos_[(a.code() * kMultiplier + b.code() * kOtherMultiplier) >> shift_ >> 1]; }
+Bdds::Memo& Bdds::memo(Bdd a, Bdd b) {
+  return memos_[(a.code() * kMultiplier + b.code() * kOtherMultiplier) >> shift_ >> 1];
+}
 
 void Bdds::rebuild_tables() {
   if (nodes_.size() >= kMostNodes) throw Error(ErrorKind::Memory, "a decision diagram grew beyond a billion nodes");
-  const std::size_t size = std::max({std::size_t{256}, buckets_.size(), std::bit_ceil(nodes_.size() + nodes_.size() / 2)});
+  const std::size_t size =
+      std::max({std::size_t{256}, buckets_.size(), std::bit_ceil(nodes_.size() + nodes_.size() / 2)});
   shift_ = 64 - std::countr_zero(size);
   nodes_.reserve(size);
   buckets_.assign(size, 0);
@@ -46,7 +50,8 @@ Bdd Bdds::decide(Id level, Bdd low, Bdd high) {
     if (nodes_[id].low == low && nodes_[id].high == high && nodes_[id].level == level) return Bdd::of(id, flips);
   }
   nodes_.push_back({level, low, high, std::exchange(first, node_count())});
-  if (nodes_.size() == buckets_.size()) [[unlikely]] rebuild_tables();
+  if (nodes_.size() == buckets_.size()) [[unlikely]]
+    rebuild_tables();
   return Bdd::of(node_count() - 1, flips);
 }
 
@@ -69,7 +74,8 @@ Bdd Bdds::conjoin(Bdd a, Bdd b, Turn& turn) {
       const bool splits_a = level(a) == top;
       const bool splits_b = level(b) == top;
       frames_.push_back({a, b, splits_a ? high(a) : a, splits_b ? high(b) : b, top, false});
-      __builtin_prefetch(&memo(std::min(frames_.back().high_a, frames_.back().high_b), std::max(frames_.back().high_a, frames_.back().high_b)));
+      __builtin_prefetch(&memo(std::min(frames_.back().high_a, frames_.back().high_b),
+                               std::max(frames_.back().high_a, frames_.back().high_b)));
       a = splits_a ? low(a) : a;
       b = splits_b ? low(b) : b;
       continue;

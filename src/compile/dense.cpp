@@ -23,7 +23,8 @@ class DenseBuilder {
   /// Sets the strides of a table's variables. Returns its size.
   std::size_t lay_out(Id table, std::size_t Circuit::Axis::*stride) {
     std::size_t size = 1;
-    for (const Id variable : layouts_[table]) axes_[variable].*stride = std::exchange(size, size * graph_.variables[variable].size);
+    for (const Id variable : layouts_[table])
+      axes_[variable].*stride = std::exchange(size, size * graph_.variables[variable].size);
     return size;
   }
 
@@ -31,7 +32,8 @@ class DenseBuilder {
     if (table >= graph_.tables.size()) return results_[table - graph_.tables.size()];
     std::vector<Circuit::Product> products;
     products.reserve(graph_.tables[table].rows.size());
-    for (const FactorGraph::Row& row : graph_.tables[table].rows) products.push_back({static_cast<Id>(row.index), row.weight, Circuit::kOne});
+    for (const FactorGraph::Row& row : graph_.tables[table].rows)
+      products.push_back({static_cast<Id>(row.index), row.weight, Circuit::kOne});
     return circuit_.add_sparse_step(Circuit::kScalars, Circuit::kScalars, size, std::move(products));
   }
 
@@ -54,7 +56,8 @@ class DenseBuilder {
     for (const Id variable : joint_) axes_[variable] = {graph_.variables[variable].size, 0, 0, 0};
     const std::size_t size = lay_out(layouts_.close(), &Circuit::Axis::out);
     const Id left_table = in_circuit(left, lay_out(left, &Circuit::Axis::left));
-    const Id right_table = right == kNone ? Circuit::kScalars : in_circuit(right, lay_out(right, &Circuit::Axis::right));
+    const Id right_table =
+        right == kNone ? Circuit::kScalars : in_circuit(right, lay_out(right, &Circuit::Axis::right));
     results_.push_back(circuit_.add_dense_step(left_table, right_table, size, select(axes_, joint_)));
   }
 
@@ -86,7 +89,8 @@ class Dense : public Attempt {
     return is_planned() ? fmt::format("dense tables over up to {} variables", planner_->best()->width) : "dense tables";
   }
   [[nodiscard]] Term bottleneck() const override {
-    return is_planned() && planner_->best()->bottleneck != kNone ? graph_.variables[planner_->best()->bottleneck].name : Term();
+    return is_planned() && planner_->best()->bottleneck != kNone ? graph_.variables[planner_->best()->bottleneck].name
+                                                                 : Term();
   }
 
  private:

@@ -14,7 +14,8 @@ class Diagrams : public Attempt {
     if (!model_) {
       turn.require(10.0 * static_cast<double>(problem_.program.size()));
       turn.budget().spend(4 * problem_.program.size());
-      model_.emplace(problem_, order_ == ChoiceOrder::DepthFirst ? choices_depth_first(problem_) : choices_breadth_first(problem_));
+      model_.emplace(problem_, order_ == ChoiceOrder::DepthFirst ? choices_depth_first(problem_)
+                                                                 : choices_breadth_first(problem_));
     }
     const std::vector<Bdd> sets = model_->build(turn);
     Circuit circuit;
@@ -44,6 +45,8 @@ class Diagrams : public Attempt {
 
 }  // namespace
 
-std::unique_ptr<Attempt> attempt_diagrams(const Problem& problem, ChoiceOrder order) { return std::make_unique<Diagrams>(problem, order); }
+std::unique_ptr<Attempt> attempt_diagrams(const Problem& problem, ChoiceOrder order) {
+  return std::make_unique<Diagrams>(problem, order);
+}
 
 }  // namespace haply

@@ -44,7 +44,8 @@ void Disjunctions::add_chains(Budget& budget) {
   for (const Disjunction& wide : disjunctions_) {
     Id before = kNone;
     for (const Condition& term : wide.terms) {
-      const Id after = &term == &wide.terms.back() ? wide.variable : graph_.add_variable(graph_.variables[wide.variable]);
+      const Id after =
+          &term == &wide.terms.back() ? wide.variable : graph_.add_variable(graph_.variables[wide.variable]);
       add_link(std::exchange(before, after), term, after);
       budget.spend(20 + graph_.variables[term.variable].size);
     }

@@ -53,7 +53,8 @@ class PartByPart : public Attempt {
  private:
   Problem part() {
     if (parts_.size() == 1) return std::move(problem_);
-    return extractor_.extract(select(problem_.queries, parts_.queries[next_]), select(problem_.evidence, parts_.evidence[next_]));
+    return extractor_.extract(select(problem_.queries, parts_.queries[next_]),
+                              select(problem_.evidence, parts_.evidence[next_]));
   }
 
   const ExactOptions& options_;
@@ -69,7 +70,10 @@ class PartByPart : public Attempt {
 class QueryByQuery : public Attempt {
  public:
   QueryByQuery(const Problem& problem, const ExactOptions& options)
-      : problem_(problem), options_{options.strategy}, extractor_(problem.program), next_(problem.evidence.empty() ? 1 : 0) {
+      : problem_(problem),
+        options_{options.strategy},
+        extractor_(problem.program),
+        next_(problem.evidence.empty() ? 1 : 0) {
     if (options.on_part) options_.on_part = [this](const std::string& method) { method_ = method; };
   }
 
@@ -86,7 +90,9 @@ class QueryByQuery : public Attempt {
     const double each = std::max(done_ == 0 ? setup_work() : work_ / done_, current_ ? current_->estimate() : 0);
     return each * static_cast<double>(problem_.queries.size() + (problem_.evidence.empty() ? 0 : 1));
   }
-  [[nodiscard]] std::string describe() const override { return (current_ ? current_->describe() : method_) + ", query by query"; }
+  [[nodiscard]] std::string describe() const override {
+    return (current_ ? current_->describe() : method_) + ", query by query";
+  }
   [[nodiscard]] Term bottleneck() const override { return current_ ? current_->bottleneck() : Term(); }
 
  private:
@@ -118,7 +124,7 @@ class QueryByQuery : public Attempt {
   Id done_ = 0;
   double work_ = 0;  ///< Of those that are done.
   double current_work_ = 0;
-  
+
   std::optional<PartByPart> current_;
   Marginals marginals_;
   std::string method_;
@@ -126,11 +132,14 @@ class QueryByQuery : public Attempt {
 
 Contest::Contest(Problem problem, const ExactOptions& options, Budget& budget)
     : Race(1e5 + 4 * kSetupWork * static_cast<double>(problem.program.size())), problem_(std::move(problem)) {
-  const auto allows = [&](Strategy strategy) { return options.strategy == strategy || options.strategy == Strategy::Auto; };
+  const auto allows = [&](Strategy strategy) {
+    return options.strategy == strategy || options.strategy == Strategy::Auto;
+  };
   const Recursion::Kind recursion = Recursion(problem_.program).worst();
   const bool is_two_valued = recursion != Recursion::Kind::Negative;
   const bool has_one_goal = problem_.queries.size() == 1 && problem_.evidence.empty();
-  if (is_two_valued && !problem_.queries.empty() && (options.strategy == Strategy::Separate || (has_one_goal && allows(Strategy::Auto)))) {
+  if (is_two_valued && !problem_.queries.empty() &&
+      (options.strategy == Strategy::Separate || (has_one_goal && allows(Strategy::Auto)))) {
     add(std::make_unique<QueryByQuery>(problem_, options));
     return;
   }
@@ -155,7 +164,8 @@ Marginals solve_exactly(const Problem& problem, const ExactOptions& options, Bud
   const Budget::Activity activity(budget, [&]() -> std::string {
     if (!is_simplified) return fmt::format("simplifying a ground program of {} rules", problem.program.rule_count());
     const Term atom = parts->bottleneck();
-    return "compiling: " + parts->describe() + (atom && options.predicate_of ? ", largest at " + options.predicate_of(atom) : "");
+    return "compiling: " + parts->describe() +
+           (atom && options.predicate_of ? ", largest at " + options.predicate_of(atom) : "");
   });
   parts.emplace(problem, options, budget);
   is_simplified = true;

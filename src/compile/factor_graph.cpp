@@ -25,7 +25,9 @@ std::vector<Id> FactorGraph::values_of(Condition condition) const {
 }
 
 std::vector<Id> FactorGraph::scope_of(Id factor) const {
-  const auto of_rule = [](const Rule& rule) { return std::vector{rule.head, rule.tails[0], rule.tails[1], rule.side.variable}; };
+  const auto of_rule = [](const Rule& rule) {
+    return std::vector{rule.head, rule.tails[0], rule.tails[1], rule.side.variable};
+  };
   std::vector<Id> scope = factor < tables.size() ? tables[factor].scope : of_rule(rules[factor - tables.size()]);
   std::erase(scope, kNone);
   sort_unique(scope);

@@ -30,7 +30,8 @@ class FillGraph {
 
   const std::vector<Id>& neighbours(Id id) {
     Vertex& vertex = vertices_[id];
-    if (vertex.neighbours.size() > vertex.degree) std::erase_if(vertex.neighbours, [&](Id other) { return is_gone(other); });
+    if (vertex.neighbours.size() > vertex.degree)
+      std::erase_if(vertex.neighbours, [&](Id other) { return is_gone(other); });
     return vertex.neighbours;
   }
 
@@ -117,7 +118,8 @@ void eliminate_greedily(FillGraph& graph, Score score, Accepts accepts) {
   std::priority_queue<Candidate, std::vector<Candidate>, std::greater<>> queue;
   for (;;) {
     graph.for_each_touched([&](Id id) { queue.emplace(score(id), id); });
-    while (!queue.empty() && (graph.is_gone(queue.top().second) || queue.top().first != score(queue.top().second))) queue.pop();
+    while (!queue.empty() && (graph.is_gone(queue.top().second) || queue.top().first != score(queue.top().second)))
+      queue.pop();
     if (queue.empty() || !accepts(queue.top().second)) return;
     graph.eliminate(queue.top().second);
   }
@@ -142,10 +144,13 @@ Core core_of(const Interactions& graph, Budget& budget) {
   FillGraph rest(graph, false, budget);
   const auto is_safe = [&](Id id) {
     if (rest.fill(id) == 0) return true;
-    return rest.degree(id) == 2 && std::ranges::any_of(rest.neighbours(id), [&](Id other) { return graph.bits[other] <= graph.bits[id]; });
+    return rest.degree(id) == 2 &&
+           std::ranges::any_of(rest.neighbours(id), [&](Id other) { return graph.bits[other] <= graph.bits[id]; });
   };
   Core core;
-  const auto score = [&](Id id) { return is_safe(id) ? 1e6 * static_cast<double>(rest.fill(id)) + rest.bag_bits(id) : HUGE_VAL; };
+  const auto score = [&](Id id) {
+    return is_safe(id) ? 1e6 * static_cast<double>(rest.fill(id)) + rest.bag_bits(id) : HUGE_VAL;
+  };
   eliminate_greedily(rest, score, [&](Id id) {
     if (is_safe(id)) core.eliminated.push_back(id);
     return is_safe(id);
@@ -202,7 +207,8 @@ std::vector<Id> places_in_decomposition(const Lists<Id>& scopes, Id variable_cou
   std::vector<Id> parents(variable_count, variable_count);
   std::vector<Id> sizes(variable_count + 1, 1);
   for (Id rank = 0; rank < variable_count; ++rank) {
-    for (const Id other : rank < bags.size() ? bags[rank] : std::span<const Id>()) parents[rank] = std::min(parents[rank], ranks[other]);
+    for (const Id other : rank < bags.size() ? bags[rank] : std::span<const Id>())
+      parents[rank] = std::min(parents[rank], ranks[other]);
     sizes[parents[rank]] += sizes[rank];
   }
   std::vector<Id> next_start(variable_count + 1);

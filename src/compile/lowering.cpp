@@ -1,8 +1,8 @@
 #include <map>
 
 #include "compile/disjunctions.hpp"
-#include "ground/families.hpp"
 #include "compile/tabulation.hpp"
+#include "ground/families.hpp"
 
 namespace haply {
 namespace {
@@ -19,7 +19,7 @@ class Lowering {
         budget_(budget),
         recursion_(program_),
         families_(problem, recursion_),
- kinship_(families_.kinship(recursion_)),
+        kinship_(families_.kinship(recursion_)),
         tabulator_(graph_, program_.atom_count() + 1, budget),
         disjunctions_(graph_),
         conditions_(program_.atom_count()),
@@ -53,7 +53,7 @@ class Lowering {
     std::vector<Id> atoms;
     Tabulator::Entries entries;
     std::vector<bool> is_taken;  ///< By setting, while it is open to others.
- };
+  };
 
   Id weight_of(Id outcome) {
     if (weights_[outcome] == kNone) weights_[outcome] = graph_.circuit.add_input(program_, outcome);
@@ -83,7 +83,8 @@ class Lowering {
     for (const Id atom : atoms) {
       for (const auto body : program_.bodies(atom)) {
         const auto pick = std::ranges::find_if(body, [&](Literal literal) { return families_.picks(literal); });
-        if (pick != body.end() && std::exchange(has_cause_[program_.atom(pick->atom()).choice], visit_) == visit_) continue;
+        if (pick != body.end() && std::exchange(has_cause_[program_.atom(pick->atom()).choice], visit_) == visit_)
+          continue;
         Cause& cause = family.causes.emplace_back();
         cause.gate.reserve(body.size());
         for (const Literal literal : body) {
@@ -92,7 +93,8 @@ class Lowering {
         const Choice choice = pick == body.end() ? Choice{} : program_.choice_of(pick->atom());
         cause.effects.reserve(choice.outcome_count);
         for (Id outcome = choice.first_outcome; outcome < choice.first_outcome + choice.outcome_count; ++outcome) {
-          if (program_.atom(outcome).weight != 0) cause.effects.push_back({families_.head_of(outcome), weight_of(outcome)});
+          if (program_.atom(outcome).weight != 0)
+            cause.effects.push_back({families_.head_of(outcome), weight_of(outcome)});
         }
         if (pick == body.end()) cause.effects.push_back({atom, Circuit::kOne});
         budget_.spend(12);
@@ -126,19 +128,20 @@ class Lowering {
       define_round(std::move(round));
       for (const Id family : std::exchange(ready, {})) {
         for (const Id atom : members[family]) {
-          std::ranges::copy_if(waiting_[atom], std::back_inserter(ready), [&](Id next) { return --missing[next] == 0; });
+          std::ranges::copy_if(waiting_[atom], std::back_inserter(ready),
+                               [&](Id next) { return --missing[next] == 0; });
         }
       }
     }
   }
 
   void define_round(std::vector<Family> round) {
-    
     while (!round.empty()) {
       std::ranges::stable_sort(round, {}, &Family::parents);
       std::vector<Family> dissolved;
       for (auto first = round.begin(); first != round.end();) {
-        const auto end = std::find_if(first, round.end(), [&](const Family& family) { return family.parents != first->parents; });
+        const auto end =
+            std::find_if(first, round.end(), [&](const Family& family) { return family.parents != first->parents; });
         for (Family* const wide : define_siblings({first, end})) {
           if (wide->atoms.size() == 1) {
             conditions_[wide->atoms[0]] = disjoin(wide->atoms[0], std::move(wide->causes));
@@ -155,7 +158,6 @@ class Lowering {
 
   /// Defines families with the same parents. Returns those that fit into no table.
   std::vector<Family*> define_siblings(std::span<Family> siblings) {
-    
     const std::vector<Id>& parents = siblings[0].parents;
     std::size_t cause_count = 0;
     std::size_t widest_gate = 0;
@@ -167,7 +169,8 @@ class Lowering {
     std::vector<Family*> wide;
     std::vector<Group> groups;
     for (Family& family : siblings) {
-      auto entries = is_compact ? tabulator_.tabulate(family.causes, parents, 2 * family.atoms.size() + 8) : std::nullopt;
+      auto entries =
+          is_compact ? tabulator_.tabulate(family.causes, parents, 2 * family.atoms.size() + 8) : std::nullopt;
       if (!entries) {
         wide.push_back(&family);
         continue;
@@ -188,16 +191,18 @@ class Lowering {
   void merge(std::vector<Group>& groups, std::span<const Id> parents, Key key) {
     constexpr std::size_t kMostOpenGroups = 8;
     if (groups.size() < 2) return;
- std::ranges::stable_sort(groups, {}, key);
+    std::ranges::stable_sort(groups, {}, key);
     std::vector<Group> result;
     for (Group& group : groups) {
       const std::span<Group> open = std::span(result).last(std::min(result.size(), kMostOpenGroups));
       const auto host = std::find_if(open.rbegin(), open.rend(), [&](const Group& other) {
-        return key(other) == key(group) &&
-               std::ranges::none_of(group.entries, [&](const Tabulator::Entry& entry) { return other.is_taken[entry.setting]; });
+        return key(other) == key(group) && std::ranges::none_of(group.entries, [&](const Tabulator::Entry& entry) {
+                 return other.is_taken[entry.setting];
+               });
       });
       if (host == open.rend()) group.is_taken.resize(static_cast<std::size_t>(tabulator_.setting_count(parents)));
-      for (const Tabulator::Entry& entry : group.entries) (host == open.rend() ? group : *host).is_taken[entry.setting] = true;
+      for (const Tabulator::Entry& entry : group.entries)
+        (host == open.rend() ? group : *host).is_taken[entry.setting] = true;
       if (host != open.rend()) {
         host->atoms.insert(host->atoms.end(), group.atoms.begin(), group.atoms.end());
         host->entries.insert(host->entries.end(), group.entries.begin(), group.entries.end());
@@ -206,11 +211,13 @@ class Lowering {
       if (open.size() == kMostOpenGroups) open[0].is_taken = std::vector<bool>();
       result.push_back(std::move(group));
     }
-    groups = std::move(result); }
+    groups = std::move(result);
+  }
 
   void define_group(const Group& group, std::span<const Id> parents) {
     const bool is_consumed = std::ranges::any_of(group.atoms, [&](Id atom) { return !waiting_[atom].empty(); });
-    const std::vector<Condition> conditions = tabulator_.define(group.atoms, program_.atom(group.atoms[0]).name, parents, group.entries, is_consumed);
+    const std::vector<Condition> conditions =
+        tabulator_.define(group.atoms, program_.atom(group.atoms[0]).name, parents, group.entries, is_consumed);
     for (Id i = 0; i < conditions.size(); ++i) conditions_[group.atoms[i]] = conditions[i];
   }
 
@@ -325,7 +332,7 @@ class Lowering {
   Budget& budget_;
   Recursion recursion_;
   Families families_;
- std::vector<Id> kinship_;
+  std::vector<Id> kinship_;
   FactorGraph graph_;
   Tabulator tabulator_;
   Disjunctions disjunctions_;

@@ -9,7 +9,8 @@ constexpr Id kMostTrials = 3000;
 
 }  // namespace
 
-Planner::Planner(CostModel model, Budget& budget) : model_(std::move(model)), budget_(budget), least_bag_total_(kHopeless) {
+Planner::Planner(CostModel model, Budget& budget)
+    : model_(std::move(model)), budget_(budget), least_bag_total_(kHopeless) {
   std::vector<double> bits;
   for (const double states : model_.states) bits.push_back(std::log2(states));
   core_ = core_of(Interactions(model_.scopes, std::move(bits)), budget_);
@@ -17,7 +18,8 @@ Planner::Planner(CostModel model, Budget& budget) : model_(std::move(model)), bu
 }
 
 void Planner::improve(double most_work) {
-  while (core_.graph.size() > 0 && trials_ < kMostTrials && work_ < std::min(most_work, cost() / kCostPerPlanning)) try_next_order();
+  while (core_.graph.size() > 0 && trials_ < kMostTrials && work_ < std::min(most_work, cost() / kCostPerPlanning))
+    try_next_order();
 }
 
 void Planner::try_next_order() {
@@ -26,9 +28,11 @@ void Planner::try_next_order() {
   if (trial % 2 == 1 && (trial < 64 || trial % 8 == 1)) {
     consider(sweep(core_.graph, random_() % 3 != 0, random_, budget_));
   } else {
-    const GreedyStyle style{.weighs_edges = trial == 0 || random_() % 2 == 0, .noise = trial == 0 ? 0 : std::ldexp(0.1, static_cast<int>(random_() % 5))};
+    const GreedyStyle style{.weighs_edges = trial == 0 || random_() % 2 == 0,
+                            .noise = trial == 0 ? 0 : std::ldexp(0.1, static_cast<int>(random_() % 5))};
     // Sparse tables can make an order with larger bags the cheaper one.
-    const Order order = least_fill(core_.graph, style, least_bag_total_ * (model_.rows.empty() ? 1.2 : 4), random_, budget_);
+    const Order order =
+        least_fill(core_.graph, style, least_bag_total_ * (model_.rows.empty() ? 1.2 : 4), random_, budget_);
     if (order.vertices.size() == core_.graph.size()) {
       least_bag_total_ = std::min(least_bag_total_, order.cost);
       consider(order.vertices);

@@ -71,7 +71,9 @@ class Pruner {
     std::erase_if(table.rows, [&](const FactorGraph::Row& row) {
       bool is_dead = false;
       places_.clear();
-      graph_.decode(table, row.index, [&](Id variable, Id value) { is_dead |= numbers_[places_.emplace_back(starts_[variable] + value)] == kNone; });
+      graph_.decode(table, row.index, [&](Id variable, Id value) {
+        is_dead |= numbers_[places_.emplace_back(starts_[variable] + value)] == kNone;
+      });
       if (!is_dead) std::ranges::for_each(places_, [&](std::size_t place) { supported_in_[place] = visit; });
       return is_dead;
     });
@@ -80,13 +82,15 @@ class Pruner {
   bool drop_values(Id variable, Id visit) {
     const Id before = sizes_[variable];
     for (Id value = 0; value < graph_.variables[variable].size; ++value) {
-      if (supported_in_[starts_[variable] + value] != visit && std::exchange(number(variable, value), kNone) != kNone) --sizes_[variable];
+      if (supported_in_[starts_[variable] + value] != visit && std::exchange(number(variable, value), kNone) != kNone)
+        --sizes_[variable];
     }
     return sizes_[variable] < before;
   }
 
   void renumber(Table& table) {
-    if (std::ranges::any_of(table.scope, [&](Id variable) { return sizes_[variable] < graph_.variables[variable].size; })) {
+    if (std::ranges::any_of(table.scope,
+                            [&](Id variable) { return sizes_[variable] < graph_.variables[variable].size; })) {
       for (FactorGraph::Row& row : table.rows) {
         std::uint64_t stride = 1;
         graph_.decode(table, std::exchange(row.index, 0), [&](Id variable, Id value) {

@@ -15,7 +15,9 @@ class Race : public Attempt {
   explicit Race(double first_allowance) : allowance_(first_allowance) {}
 
   /// A fallback starts only when all others have dropped out.
-  void add(std::unique_ptr<Attempt> attempt, bool is_fallback = false) { entries_.push_back({std::move(attempt), is_fallback}); }
+  void add(std::unique_ptr<Attempt> attempt, bool is_fallback = false) {
+    entries_.push_back({std::move(attempt), is_fallback});
+  }
 
   Marginals run(Turn& turn) override;
   [[nodiscard]] double estimate() const override;

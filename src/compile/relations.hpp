@@ -37,7 +37,9 @@ struct NoRelation {
   static bool link(State& /*state*/, Id /*head*/, Tails /*tails*/) { return true; }
   static bool join(State& /*state*/, const State& /*other*/) { return true; }
   template <typename Emit>
-  static void forget(State state, Id /*slot*/, Emit emit) { emit(state); }
+  static void forget(State state, Id /*slot*/, Emit emit) {
+    emit(state);
+  }
 };
 
 /// Where all rules work both ways, atoms fall into blocks that are derived together.
@@ -101,7 +103,9 @@ class Partition {
     nibbles |= nibbles >> 2;
     return ~(nibbles | nibbles >> 1) & kOnes;
   }
-  static void move_need(State& state, Id from, Id to) { state.needed = (state.needed & ~bit(from)) | (state.needed >> from & 1) << to; }
+  static void move_need(State& state, Id from, Id to) {
+    state.needed = (state.needed & ~bit(from)) | (state.needed >> from & 1) << to;
+  }
   static bool unite(State& state, Id a, Id b) {
     const Id low = std::min(leader(state, a), leader(state, b));
     const Id high = std::max(leader(state, a), leader(state, b));
@@ -128,7 +132,8 @@ class Reachability {
     Slots linked = 0;  ///< All slots that `sources` mentions.
 
     [[nodiscard]] std::uint64_t hash(std::uint64_t seed) const {
-      for (const std::uint64_t word : std::bit_cast<std::array<std::uint64_t, 5>>(*this)) seed = (std::rotl(seed, 23) ^ word) * 0x9E3779B97F4A7C15ULL;
+      for (const std::uint64_t word : std::bit_cast<std::array<std::uint64_t, 5>>(*this))
+        seed = (std::rotl(seed, 23) ^ word) * 0x9E3779B97F4A7C15ULL;
       return mix(0, seed);
     }
     bool operator==(const State& other) const { return __builtin_memcmp(this, &other, sizeof(State)) == 0; }
@@ -182,7 +187,8 @@ class HornClauses {
 
   template <typename Emit>
   void forget(State state, Id slot, Emit emit) {
-    if ((state.true_slots >> slot & 1) != 0) state = {resolved(state.clauses, slot), state.true_slots & ~(Id{1} << slot)};
+    if ((state.true_slots >> slot & 1) != 0)
+      state = {resolved(state.clauses, slot), state.true_slots & ~(Id{1} << slot)};
     if (state.clauses != kNone) emit(state);
   }
 

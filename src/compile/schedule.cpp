@@ -80,7 +80,8 @@ class Scheduler {
     rows_.push_back(std::min(pairs, states_of(schedule_.scopes[result])));
     schedule_.cost += kWorkPerStep + pairs * model_.work_per_pair + rows_.back() * model_.work_per_row;
     schedule_.width = std::max(schedule_.width, size_of(joint_));
-    if (pairs > most_pairs_ && !joint_.empty()) std::tie(most_pairs_, schedule_.bottleneck) = std::pair(pairs, joint_.back());
+    if (pairs > most_pairs_ && !joint_.empty())
+      std::tie(most_pairs_, schedule_.bottleneck) = std::pair(pairs, joint_.back());
     successors_.push_back(result);
     successors_[left] = successors_[right == kNone ? left : right] = result;
     return result;
@@ -111,7 +112,9 @@ class Scheduler {
       partners_.assign(1, pop());
       const bool is_obvious = std::ranges::includes(schedule_.scopes[partners_[0]], schedule_.scopes[smallest]);
       while (!is_obvious && !bucket_.empty() && partners_.size() < kPartnersTried) partners_.push_back(pop());
-      const Id partner = partners_.size() == 1 ? partners_[0] : std::ranges::min(partners_, {}, [&](Id other) { return pairs_of(other, smallest); });
+      const Id partner = partners_.size() == 1
+                             ? partners_[0]
+                             : std::ranges::min(partners_, {}, [&](Id other) { return pairs_of(other, smallest); });
       for (const Id other : partners_) push(other == partner ? join(partner, smallest) : other);
     }
   }

@@ -14,13 +14,16 @@ struct RelationTraits {
   double states_per_atom;  ///< Measured on grids and on random graphs; only the choice of an order depends on it.
   double work_per_pair;
 };
-constexpr std::array<RelationTraits, 4> kTraits{{{"values", 1, 2}, {"partitions", 3, 2}, {"reachability", 6, 5}, {"Horn clauses", 6, 8}}};
+constexpr std::array<RelationTraits, 4> kTraits{
+    {{"values", 1, 2}, {"partitions", 3, 2}, {"reachability", 6, 5}, {"Horn clauses", 6, 8}}};
 
 RelationKind simplest_relation(const FactorGraph& graph) {
   RelationKind kind = RelationKind::None;
   for (const FactorGraph::Rule& rule : graph.rules) {
     const bool is_one_way = rule.head != kNone && rule.tails[0] != kNone && !rule.is_symmetric;
-    kind = std::max(kind, rule.tails[1] != kNone ? RelationKind::HornClauses : is_one_way ? RelationKind::Reachability : RelationKind::Partition);
+    kind = std::max(kind, rule.tails[1] != kNone ? RelationKind::HornClauses
+                          : is_one_way           ? RelationKind::Reachability
+                                                 : RelationKind::Partition);
   }
   return kind;
 }
@@ -35,7 +38,8 @@ class Sparse : public Attempt {
     planner_->improve((planner_->work() + work_ + turn.left()) / 3);
     // Now that there is an estimate, a rival may deserve the turn.
     if (is_first_turn) turn.require(planner_->cost());
-    if (planner_->best() != schedule_ && (!tables_ || planner_->cost() < schedule_->cost / 2)) start_tables(turn.budget());
+    if (planner_->best() != schedule_ && (!tables_ || planner_->cost() < schedule_->cost / 2))
+      start_tables(turn.budget());
     if (!tables_ && turn.left() > 0x1p40) throw Unsuitable();
     if (!tables_) throw Turn::Over();
     const std::uint64_t before = turn.budget().work();
@@ -49,7 +53,8 @@ class Sparse : public Attempt {
 
   [[nodiscard]] double estimate() const override { return planner_ ? std::max(planner_->cost(), 2 * work_) : HUGE_VAL; }
   [[nodiscard]] std::string describe() const override {
-    return fmt::format("sparse tables of {} with up to {} variables and {} rows", traits().name, schedule_ ? schedule_->width : 0, tables_ ? tables_->most_rows : 0);
+    return fmt::format("sparse tables of {} with up to {} variables and {} rows", traits().name,
+                       schedule_ ? schedule_->width : 0, tables_ ? tables_->most_rows : 0);
   }
   [[nodiscard]] Term bottleneck() const override {
     return schedule_ && schedule_->bottleneck != kNone ? graph_.variables[schedule_->bottleneck].name : Term();
@@ -70,7 +75,8 @@ class Sparse : public Attempt {
     for (Id factor = 0; factor < graph_.factor_count(); ++factor) {
       double rows = 1;
       for (const Id variable : model.scopes[model.scopes.add(graph_.scope_of(factor))]) rows *= value_counts_[variable];
-      model.rows.push_back(factor < graph_.tables.size() ? static_cast<double>(graph_.tables[factor].rows.size()) : rows);
+      model.rows.push_back(factor < graph_.tables.size() ? static_cast<double>(graph_.tables[factor].rows.size())
+                                                         : rows);
     }
     planner_.emplace(std::move(model), budget);
   }
@@ -78,7 +84,8 @@ class Sparse : public Attempt {
   template <typename Relation, std::size_t kWords>
   void start_if_fits(const Fields& fields, Relation relation = {}) {
     if (tables_ || fields.word_count > kWords || fields.slot_count > Relation::kSlots) return;
-    tables_ = std::make_unique<SparseTables<Relation, kWords>>(graph_, schedule_, fields, traits().work_per_pair, std::move(relation));
+    tables_ = std::make_unique<SparseTables<Relation, kWords>>(graph_, schedule_, fields, traits().work_per_pair,
+                                                               std::move(relation));
   }
 
   void start_tables(Budget& budget) {

@@ -26,7 +26,8 @@ class SparseRun {
 template <typename Relation, std::size_t kWords>
 class SparseTables : public SparseRun {
  public:
-  SparseTables(const FactorGraph& graph, std::shared_ptr<const Schedule> schedule, Fields fields, double work_per_pair, Relation relation = {})
+  SparseTables(const FactorGraph& graph, std::shared_ptr<const Schedule> schedule, Fields fields, double work_per_pair,
+               Relation relation = {})
       : graph_(graph),
         schedule_(std::move(schedule)),
         fields_(std::move(fields.of_variable)),
@@ -55,7 +56,9 @@ class SparseTables : public SparseRun {
       for (const std::uint64_t word : words) sum = mix(sum, word);
       return state.hash(sum);
     }
-    bool operator==(const Key& other) const { return state == other.state && __builtin_memcmp(&words, &other.words, sizeof(words)) == 0; }
+    bool operator==(const Key& other) const {
+      return state == other.state && __builtin_memcmp(&words, &other.words, sizeof(words)) == 0;
+    }
   };
   struct Table {
     std::vector<Key> keys;
@@ -73,7 +76,9 @@ class SparseTables : public SparseRun {
     Id right;
   };
 
-  void set(Key& key, Id variable, Id value) const { key.words[fields_[variable].word] |= std::uint64_t{value} << fields_[variable].shift; }
+  void set(Key& key, Id variable, Id value) const {
+    key.words[fields_[variable].word] |= std::uint64_t{value} << fields_[variable].shift;
+  }
 
   void add_row(Table& table, const Key& key, Id scalar) const {
     table.keys.push_back(key);
@@ -99,8 +104,9 @@ class SparseTables : public SparseRun {
       }
       if (!is_possible) continue;
       State fired = marked.state;
-      const bool can_fire = relation_.link(fired, slot(rule.head), {slot(rule.tails[0]), slot(rule.tails[1])}) &&
-                            (!rule.is_symmetric || relation_.link(fired, slot(rule.tails[0]), {slot(rule.head), kNone}));
+      const bool can_fire =
+          relation_.link(fired, slot(rule.head), {slot(rule.tails[0]), slot(rule.tails[1])}) &&
+          (!rule.is_symmetric || relation_.link(fired, slot(rule.tails[0]), {slot(rule.head), kNone}));
       for (Id value = 0; value < fires.size(); ++value) {
         Key key{marked.words, fires[value] ? fired : marked.state};
         if (rule.side.variable != kNone) set(key, rule.side.variable, value);
@@ -146,7 +152,8 @@ class SparseTables : public SparseRun {
     std::vector<std::pair<Id, Id>> keyed;
     for (const Key& key : right_->keys) {
       const Words value = both(key.words, shared);
-      keyed.emplace_back(ids.insert(Key{value}.hash(), size_of(values), [&](Id id) { return values[id] == value; }), size_of(keyed));
+      keyed.emplace_back(ids.insert(Key{value}.hash(), size_of(values), [&](Id id) { return values[id] == value; }),
+                         size_of(keyed));
       if (keyed.back().first == values.size()) values.push_back(value);
     }
     groups_ = Lists<Id>::group(size_of(values) + 1, keyed);
@@ -155,7 +162,8 @@ class SparseTables : public SparseRun {
     double pairs = 0;
     for (Id row = 0; row < matches_.size(); ++row) {
       const Words value = both(left_->keys[row].words, shared);
-      matches_[row] = std::min(size_of(values), ids.find(Key{value}.hash(), [&](Id id) { return values[id] == value; }));
+      matches_[row] =
+          std::min(size_of(values), ids.find(Key{value}.hash(), [&](Id id) { return values[id] == value; }));
       pairs += static_cast<double>(groups_[matches_[row]].size());
     }
     return pairs;
@@ -165,7 +173,8 @@ class SparseTables : public SparseRun {
     const auto [left, right] = schedule_->steps[step];
     left_ = &operand(left, spare_[0]);
     right_ = &operand(right, spare_[1]);
-    const Words shared = right == kNone ? Words{} : both(mask_of(schedule_->scopes[left]), mask_of(schedule_->scopes[right]));
+    const Words shared =
+        right == kNone ? Words{} : both(mask_of(schedule_->scopes[left]), mask_of(schedule_->scopes[right]));
     const double pairs = match(shared);
     Budget& budget = turn.budget();
     budget.spend(40 + left_->keys.size() / 2 + 2 * right_->keys.size());
@@ -177,7 +186,8 @@ class SparseTables : public SparseRun {
     }
     out_ = &results_.emplace_back();
     const auto expected = static_cast<std::size_t>(std::min(pairs, static_cast<double>(left_->keys.size())));
-    budget.reserve(static_cast<double>(expected * (sizeof(Key) + 48)) + (records_ ? pairs * sizeof(Circuit::Product) : 0));
+    budget.reserve(static_cast<double>(expected * (sizeof(Key) + 48)) +
+                   (records_ ? pairs * sizeof(Circuit::Product) : 0));
     ids_.clear(expected);
     out_->keys.reserve(expected + expected / 2);
     if (!records_) out_->weights.reserve(out_->keys.capacity());
@@ -185,7 +195,9 @@ class SparseTables : public SparseRun {
     if (records_) products_.reserve(static_cast<std::size_t>(pairs));
     join_rows(budget);
     most_rows = std::max(most_rows, out_->keys.size());
-    if (records_) out_->in_circuit = circuit_.add_sparse_step(left_->in_circuit, right_->in_circuit, out_->keys.size(), std::move(products_));
+    if (records_)
+      out_->in_circuit =
+          circuit_.add_sparse_step(left_->in_circuit, right_->in_circuit, out_->keys.size(), std::move(products_));
     for (Table* used : {left_, right_}) {
       if (used != &spare_[0] && used != &spare_[1]) *used = {};
     }
@@ -212,7 +224,8 @@ class SparseTables : public SparseRun {
   void forget_from(std::size_t next, const Key& key, Id left, Id right) {
     if (next == slots_.size()) return enqueue(key, left, right);
     relation_.forget(key.state, slots_[next], [&](const State& state) {
-      next + 1 == slots_.size() ? enqueue({key.words, state}, left, right) : forget_from(next + 1, {key.words, state}, left, right);
+      next + 1 == slots_.size() ? enqueue({key.words, state}, left, right)
+                                : forget_from(next + 1, {key.words, state}, left, right);
     });
   }
 
@@ -224,7 +237,8 @@ class SparseTables : public SparseRun {
 
   void flush(Budget& budget) {
     std::vector<Key>& keys = out_->keys;
-    if (keys.size() + pending_.size() > keys.capacity()) budget.reserve(static_cast<double>(keys.size() * (sizeof(Key) + 64)));
+    if (keys.size() + pending_.size() > keys.capacity())
+      budget.reserve(static_cast<double>(keys.size() * (sizeof(Key) + 64)));
     for (const Pending& row : pending_) {
       const Id id = ids_.insert(row.hash, size_of(keys), [&](Id known) { return keys[known] == row.key; });
       if (id == keys.size()) {

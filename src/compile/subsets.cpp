@@ -22,8 +22,8 @@ struct Arc {
 
 /// For each set of atoms, the probability that exactly those are derived.
 ///
-/// With whole(S) the chance that all of S is derived by rules within S, and cut(T, S) that of no rule from T into S - T,
-/// whole(S) = 1 - the sum over T < S of whole(T) * cut(T, S).
+/// With whole(S) the chance that all of S is derived by rules within S, and cut(T, S) that of no rule from T into S -
+/// T, whole(S) = 1 - the sum over T < S of whole(T) * cut(T, S).
 template <typename Number>
 class Distribution {
  public:
@@ -32,7 +32,8 @@ class Distribution {
       : count_(count), misses_(count + 1, std::vector<Number>(count + 1, 1)), sums_(std::size_t{1} << count) {
     for (const Arc& arc : arcs) {
       const auto roundings = static_cast<Number>(shakes ? 1 + (mix(arc.from, arc.to) >> 32) % 5 : 0);
-      misses_[arc.to][arc.from] *= (arc.hit < 0.5 ? 1 - Number(arc.hit) : arc.miss) * (1 - roundings * std::numeric_limits<Number>::epsilon());
+      misses_[arc.to][arc.from] *=
+          (arc.hit < 0.5 ? 1 - Number(arc.hit) : arc.miss) * (1 - roundings * std::numeric_limits<Number>::epsilon());
     }
   }
 
@@ -79,7 +80,9 @@ class Distribution {
   std::vector<Part> outer_;
 };
 
-bool agree(Real a, Real b) { return a == b || (!a.is_zero() && !b.is_zero() && std::fabs((a / b).to_double() - 1) < 1e-10); }
+bool agree(Real a, Real b) {
+  return a == b || (!a.is_zero() && !b.is_zero() && std::fabs((a / b).to_double() - 1) < 1e-10);
+}
 
 class Subsets : public Attempt {
  public:
@@ -104,7 +107,9 @@ class Subsets : public Attempt {
     return atoms_.size() > kMostAtoms ? HUGE_VAL : 0.1 * std::pow(3, atoms_.size()) + 20 * std::pow(2, atoms_.size());
   }
   [[nodiscard]] bool waits() const override { return true; }
-  [[nodiscard]] std::string describe() const override { return fmt::format("the subsets of {} recursive atoms", atoms_.size()); }
+  [[nodiscard]] std::string describe() const override {
+    return fmt::format("the subsets of {} recursive atoms", atoms_.size());
+  }
   [[nodiscard]] Term bottleneck() const override { return atoms_.empty() ? Term() : graph_.variables[atoms_[0]].name; }
 
  private:
@@ -126,12 +131,14 @@ class Subsets : public Attempt {
       if (side != kNone) {
         if (uses[side] != 2 || priors[side] == kNone || graph_.variables[side].is_recursive) throw Unsuitable();
         const std::vector<bool> fires = graph_.truth_table(rule.side);
-        for (const FactorGraph::Row& row : graph_.tables[priors[side]].rows) weights[fires[row.index] ? 1 : 0] += scalars[row.weight];
+        for (const FactorGraph::Row& row : graph_.tables[priors[side]].rows)
+          weights[fires[row.index] ? 1 : 0] += scalars[row.weight];
         is_prior_[priors[side]] = true;
       }
       const Real total = weights[0] + weights[1];
       if (std::fabs(total.to_double() - 1) > 1e-12) throw Unsuitable();
-      const Arc arc{index_of(atoms_, rule.tails[0]), index_of(atoms_, rule.head), weights[1].to_double(), weights[0].to_double()};
+      const Arc arc{index_of(atoms_, rule.tails[0]), index_of(atoms_, rule.head), weights[1].to_double(),
+                    weights[0].to_double()};
       arcs_.push_back(arc);
       // Only the atom that is derived first can use an edge, so it is as good as two independent arcs.
       if (rule.is_symmetric) arcs_.push_back({arc.to, arc.from, arc.hit, arc.miss});
@@ -142,13 +149,16 @@ class Subsets : public Attempt {
   std::optional<Marginals> confirmed(Budget& budget) const {
     std::array<std::vector<double>, 2> exactly;
     std::feclearexcept(FE_UNDERFLOW);
-    run_in_parallel(budget, 2, [&](std::size_t run) { exactly[run] = Distribution<Number>(size_of(atoms_), arcs_, run == 1).compute(budget); });
+    run_in_parallel(budget, 2, [&](std::size_t run) {
+      exactly[run] = Distribution<Number>(size_of(atoms_), arcs_, run == 1).compute(budget);
+    });
     budget.spend(static_cast<std::uint64_t>(estimate()));
     budget.check();
     if (std::fetestexcept(FE_UNDERFLOW) != 0) return std::nullopt;
     Marginals plain = marginals_with(exactly[0], budget);
     const Marginals shaken = marginals_with(exactly[1], budget);
-    const bool is_sound = !plain.evidence.is_zero() && agree(plain.evidence, shaken.evidence) && std::ranges::equal(plain.probabilities, shaken.probabilities, agree);
+    const bool is_sound = !plain.evidence.is_zero() && agree(plain.evidence, shaken.evidence) &&
+                          std::ranges::equal(plain.probabilities, shaken.probabilities, agree);
     return is_sound ? std::optional(std::move(plain)) : std::nullopt;
   }
 

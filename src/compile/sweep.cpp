@@ -22,7 +22,12 @@ std::vector<Id> breadth_first(const Interactions& graph, Id start) {
 class Sweep {
  public:
   Sweep(const Interactions& graph, bool is_greedy, std::mt19937& random)
-      : graph_(graph), is_greedy_(is_greedy), random_(random), arrivals_(graph.size(), kNone), growth_(graph.size()), is_done_(graph.size()) {
+      : graph_(graph),
+        is_greedy_(is_greedy),
+        random_(random),
+        arrivals_(graph.size(), kNone),
+        growth_(graph.size()),
+        is_done_(graph.size()) {
     for (Id id = 0; id < graph.size(); ++id) {
       for (const Id other : graph.neighbours[id]) growth_[id] += weight(other);
     }
@@ -49,7 +54,9 @@ class Sweep {
   using Candidate = std::tuple<std::int64_t, Id, Id>;
 
   [[nodiscard]] std::int64_t weight(Id id) const { return std::llround(16 * graph_.bits[id]); }
-  void offer(Id id) { border_.emplace(is_greedy_ ? growth_[id] - weight(id) : std::min<std::int64_t>(growth_[id], 1), arrivals_[id], id); }
+  void offer(Id id) {
+    border_.emplace(is_greedy_ ? growth_[id] - weight(id) : std::min<std::int64_t>(growth_[id], 1), arrivals_[id], id);
+  }
 
   void arrive(Id id) {
     arrivals_[id] = arrival_count_++;

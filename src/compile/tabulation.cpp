@@ -44,7 +44,8 @@ void Tabulator::list_settings(const Cause& cause, std::span<const Id> parents) {
   std::uint64_t stride = 1;
   for (const Id parent : parents) {
     const auto is_on_parent = [&](Condition condition) { return condition.variable == parent; };
-    const auto first = std::ranges::find_if(cause.gate, [&](Condition condition) { return is_on_parent(condition) && !condition.is_negated; });
+    const auto first = std::ranges::find_if(
+        cause.gate, [&](Condition condition) { return is_on_parent(condition) && !condition.is_negated; });
     if (first == cause.gate.end()) {
       values_ = identity(graph_.variables[parent].size);
     } else {
@@ -52,11 +53,14 @@ void Tabulator::list_settings(const Cause& cause, std::span<const Id> parents) {
     }
     for (const Condition& condition : cause.gate) {
       if (!is_on_parent(condition) || &condition == std::to_address(first)) continue;
-      std::erase_if(values_, [&](Id value) { return std::ranges::binary_search(graph_.value_sets[condition.values], value) == condition.is_negated; });
+      std::erase_if(values_, [&](Id value) {
+        return std::ranges::binary_search(graph_.value_sets[condition.values], value) == condition.is_negated;
+      });
     }
     const std::size_t count = settings_.size();
     settings_.resize(count * values_.size());
-    for (std::size_t at = settings_.size(); at-- > 0;) settings_[at] = settings_[at % count] + values_[at / count] * stride;
+    for (std::size_t at = settings_.size(); at-- > 0;)
+      settings_[at] = settings_[at % count] + values_[at / count] * stride;
     stride *= graph_.variables[parent].size;
   }
   budget_.spend(8 + 4 * settings_.size());
@@ -79,7 +83,8 @@ void Tabulator::apply(const Cause& cause) {
   }
 }
 
-std::optional<Tabulator::Entries> Tabulator::tabulate(std::span<const Cause> causes, std::span<const Id> parents, std::size_t most_patterns) {
+std::optional<Tabulator::Entries> Tabulator::tabulate(std::span<const Cause> causes, std::span<const Id> parents,
+                                                      std::size_t most_patterns) {
   std::vector<std::pair<std::uint64_t, Id>> firings;
   for (Id id = 0; id < causes.size(); ++id) {
     list_settings(causes[id], parents);
@@ -91,7 +96,8 @@ std::optional<Tabulator::Entries> Tabulator::tabulate(std::span<const Cause> cau
     const std::uint64_t setting = firing->first;
     patterns_.assign(1, {0, Circuit::kOne});
     for (; firing != firings.end() && firing->first == setting; ++firing) {
-      if (patterns_.size() > 1 && patterns_.size() * causes[firing->second].effects.size() > 16 * most_patterns) return std::nullopt;
+      if (patterns_.size() > 1 && patterns_.size() * causes[firing->second].effects.size() > 16 * most_patterns)
+        return std::nullopt;
       apply(causes[firing->second]);
       if (patterns_.size() > most_patterns) return std::nullopt;
     }
@@ -111,7 +117,9 @@ std::vector<FactorGraph::Condition> Tabulator::define(std::span<const Id> atoms,
     for (const Id atom : atoms_of(pattern)) holdings.emplace_back(places.find(atom), value);
   };
   Id variable = size_of(graph_.variables);
-  const bool is_decided = parents.size() == 1 && std::ranges::all_of(entries, [](const Entry& entry) { return entry.weight == Circuit::kOne; });
+  const bool is_decided = parents.size() == 1 && std::ranges::all_of(entries, [](const Entry& entry) {
+                            return entry.weight == Circuit::kOne;
+                          });
   if (is_decided && !(coarsens && 2 * (atoms.size() + 1) <= settings)) {
     variable = parents[0];
     for (const Entry& entry : entries) hold(entry.pattern, static_cast<Id>(entry.setting));

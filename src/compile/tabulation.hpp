@@ -30,7 +30,8 @@ class Tabulator {
   /// Sorted by setting. Settings under which no cause fires are left out.
   using Entries = std::vector<Entry>;
 
-  Tabulator(FactorGraph& graph, Id atom_count, Budget& budget) : graph_(graph), atom_count_(atom_count), budget_(budget) {}
+  Tabulator(FactorGraph& graph, Id atom_count, Budget& budget)
+      : graph_(graph), atom_count_(atom_count), budget_(budget) {}
 
   /// The variables in the gates, sorted.
   static std::vector<Id> parents_of(std::span<const Cause> causes);
@@ -38,10 +39,12 @@ class Tabulator {
   /// Whether a table would be in proportion to the causes, and tie few variables that no gate ties.
   [[nodiscard]] bool is_compact(std::span<const Id> parents, std::size_t cause_count, std::size_t widest_gate) const;
   /// Nothing if there would be more than `most_patterns` under some setting.
-  std::optional<Entries> tabulate(std::span<const Cause> causes, std::span<const Id> parents, std::size_t most_patterns);
+  std::optional<Entries> tabulate(std::span<const Cause> causes, std::span<const Id> parents,
+                                  std::size_t most_patterns);
   /// Adds the variable and its table. Returns the condition for each atom.
   /// Unless `coarsens`, atoms that one parent decides become conditions on that parent.
-  std::vector<Condition> define(std::span<const Id> atoms, Term name, std::span<const Id> parents, const Entries& entries, bool coarsens);
+  std::vector<Condition> define(std::span<const Id> atoms, Term name, std::span<const Id> parents,
+                                const Entries& entries, bool coarsens);
 
  private:
   /// A pattern of no atom is 0, one of a single atom is that atom, and the others follow.

@@ -35,7 +35,8 @@ WellFoundedModel::WellFoundedModel(const Problem& problem, std::vector<Id> choic
 Bdd WellFoundedModel::value(Literal literal, Bound bound) {
   const Bound opposite = bound == Sure ? Possible : Sure;
   const Id atom = literal.atom();
-  const Bdd set = program_.atom(atom).is_outcome() ? worlds_.with(atom) : held_[place(atom, literal.negated() ? opposite : bound)];
+  const Bdd set =
+      program_.atom(atom).is_outcome() ? worlds_.with(atom) : held_[place(atom, literal.negated() ? opposite : bound)];
   return set.negated_if(literal.negated());
 }
 
@@ -45,7 +46,8 @@ void WellFoundedModel::tidy() {
 
 Bdd WellFoundedModel::conjoin_held(std::size_t first, Turn& turn) {
   // In pairs of neighbours: one at a time would copy the growing result again and again.
-  std::stable_sort(held_.begin() + static_cast<std::ptrdiff_t>(first), held_.end(), [&](Bdd a, Bdd b) { return bdds_.level(a) > bdds_.level(b); });
+  std::stable_sort(held_.begin() + static_cast<std::ptrdiff_t>(first), held_.end(),
+                   [&](Bdd a, Bdd b) { return bdds_.level(a) > bdds_.level(b); });
   for (std::size_t gap = 1; first + gap < held_.size(); gap *= 2) {
     for (std::size_t at = first; at + gap < held_.size(); at += 2 * gap) {
       held_[at] = bdds_.conjoin(held_[at], std::exchange(held_[at + gap], kTrue), turn);
@@ -188,7 +190,8 @@ void WellFoundedModel::require_defined(Bdd sure, Bdd possible, Turn& turn) {
     const Bdd open = bdds_.conjoin(held_[place(atom, Possible)], ~held_[place(atom, Sure)], turn);
     if (bdds_.conjoin(open, doubtful, turn) == kFalse) continue;
     for (const Literal literal : loop_through_negation(program_, recursion_, atom)) {
-      undefined.loop.push_back({program_.atom(literal.atom()).name, program_.atom(literal.atom()).position, literal.negated()});
+      undefined.loop.push_back(
+          {program_.atom(literal.atom()).name, program_.atom(literal.atom()).position, literal.negated()});
     }
     if (!undefined.loop.empty()) break;
   }

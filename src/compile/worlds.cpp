@@ -22,7 +22,7 @@ std::vector<Id> search_choices(const Problem& problem, bool goes_deep) {
   std::ranges::for_each(problem.evidence, meet);
   // The atoms that were derived last come first, so that no atom lies below what it depends on.
   std::ranges::reverse(found);
-  for (std::deque<Id> waiting; !waiting.empty() || !found.empty(); ) {
+  for (std::deque<Id> waiting; !waiting.empty() || !found.empty();) {
     waiting.insert(goes_deep ? waiting.begin() : waiting.end(), found.begin(), found.end());
     found.clear();
     const Id atom = waiting.front();
@@ -56,7 +56,8 @@ Bdd Worlds::with(Id outcome) {
 void Worlds::branch(Bdd set, std::vector<Bdd>& branches) const {
   const Id choice = choices_[bdds.level(set)];
   branches.clear();
-  for (; bdds.level(set) != kNone && choices_[bdds.level(set)] == choice; set = bdds.low(set)) branches.push_back(bdds.high(set));
+  for (; bdds.level(set) != kNone && choices_[bdds.level(set)] == choice; set = bdds.low(set))
+    branches.push_back(bdds.high(set));
   branches.resize(program_.choice(choice).outcome_count, set);
 }
 

@@ -8,7 +8,8 @@
 
 namespace haply {
 
-/// Sets of worlds as decision diagrams. A choice of n outcomes has n - 1 levels, and its outcome is the first that is true.
+/// Sets of worlds as decision diagrams. A choice of n outcomes has n - 1 levels, and its outcome is the first that is
+/// true.
 class Worlds {
  public:
   /// `order` lists the choices from the top down.

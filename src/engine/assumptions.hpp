@@ -23,7 +23,9 @@ class Assumptions {
   explicit Assumptions(const GroundProgram& ground) : ground_(ground) {}
 
   /// Returns false if the literal plainly contradicts the others.
-  bool assume(Literal literal, Id scope = kOwnBranch) { return literal.is_constant() ? literal == kAlways : add(literal, scope); }
+  bool assume(Literal literal, Id scope = kOwnBranch) {
+    return literal.is_constant() ? literal == kAlways : add(literal, scope);
+  }
   /// From now on `a, \+a` is kept, since a loop through negation may leave it undefined rather than false.
   void keep_contradictions() { keeps_contradictions_ = true; }
 

@@ -53,7 +53,8 @@ Id Choices::of_draw(Term key, std::span<const double> weights, Position position
   return first_outcome(kNone, key, [&] {
     outcomes_.clear();
     for (const double weight : weights) {
-      outcomes_.push_back({engine_.program.store.compound("drawn", {key[0], Term::integer(size_of(outcomes_) + 1)}), weight});
+      outcomes_.push_back(
+          {engine_.program.store.compound("drawn", {key[0], Term::integer(size_of(outcomes_) + 1)}), weight});
     }
     return ground_.add_choice(outcomes_, position);
   });
@@ -95,7 +96,9 @@ Id Choices::add_choice(const AnnotatedDisjunction& clause, Term values) {
   double total = 0;
   for (Id i = 0; i < clause.heads.size(); ++i) {
     const Term head = instance(clause.heads[i]);
-    total += outcomes_.emplace_back(Outcome{head, probability(clause, heap_.instantiate(clause.labels[i], variables), head)}).weight;
+    total +=
+        outcomes_.emplace_back(Outcome{head, probability(clause, heap_.instantiate(clause.labels[i], variables), head)})
+            .weight;
   }
   if (total > 1 + kSlack) {
     std::vector<std::string> heads;

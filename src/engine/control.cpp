@@ -86,7 +86,8 @@ Machine::Code Machine::call_in_module() {
   if (program.unknown_fails) return &kFail;
   const Term goal = store.intern(heap.compound(sym::of(":"), {name, registers_[1]}));
   raise(program, store.compound("existence_error", {store.atom("module"), store.intern(name)}),
-        ErrorKind::UnknownPredicate, fmt::format("{} names no module, and no clause defines a scope", program.show(goal)));
+        ErrorKind::UnknownPredicate,
+        fmt::format("{} names no module, and no clause defines a scope", program.show(goal)));
 }
 
 Machine::Code Machine::call_unknown(Predicate& predicate) {
@@ -163,8 +164,9 @@ Machine::Code Machine::recover(const Thrown& thrown) {
     const Term recovery = saved_arguments_[choice.first_argument + 1];
     if (!saved_arguments_[choice.first_argument + 2].follow().is_reference()) continue;
     // Tables that older ones are waiting for cannot be given up.
-    const auto generator = std::find_if(stack_.begin() + static_cast<std::ptrdiff_t>(height), stack_.end(),
-                                        [](const ChoicePoint& above) { return above.kind == ChoicePoint::Kind::Generator; });
+    const auto generator =
+        std::find_if(stack_.begin() + static_cast<std::ptrdiff_t>(height), stack_.end(),
+                     [](const ChoicePoint& above) { return above.kind == ChoicePoint::Kind::Generator; });
     if (generator != stack_.end() && !tables_.is_self_contained(generator->tabled.table)) break;
     unwind_to(height);
     heap.restore(choice.heap);
@@ -172,7 +174,8 @@ Machine::Code Machine::recover(const Thrown& thrown) {
     if (!heap.unifiable(catcher, ball)) continue;
     assumptions.rewind({0, assumed_size});
     if (!assumptions.since(choice.assumed.size).empty()) {
-      throw placed(ErrorKind::Unsupported, "catch/3 cannot recover from an exception that is raised in some worlds only: " + thrown.message);
+      throw placed(ErrorKind::Unsupported,
+                   "catch/3 cannot recover from an exception that is raised in some worlds only: " + thrown.message);
     }
     heap.unify(catcher, ball);
     assumptions.rewind(choice.assumed);

@@ -11,7 +11,8 @@ std::vector<Solution> Grounder::solve(Term goal, std::string_view role, Id modul
   while (sym::is_negation(atom)) atom = atom[0];
   if (!atom.is_callable()) {
     program_.fail(atom.is_numbered() ? ErrorKind::Instantiation : ErrorKind::Type, position,
-                  fmt::format("the {} is {}, not a goal", role, atom.is_numbered() ? "an unbound variable" : program_.show(atom)));
+                  fmt::format("the {} is {}, not a goal", role,
+                              atom.is_numbered() ? "an unbound variable" : program_.show(atom)));
   }
   std::vector<Solution> solutions = machine_.solve(goal, engine_.add_site(module, atom, position));
   for (const Solution& solution : solutions) {
@@ -37,7 +38,8 @@ void Grounder::add_query(Term goal, Id module, Position position) {
 void Grounder::add_evidence(Term literal, bool value, Id module, Position position) {
   for (; sym::is_negation(literal); literal = literal[0]) value = !value;
   for (const Solution& solution : solve(literal, "evidence", module, position)) {
-    grounding_.evidence.push_back({value ? solution.instance : program_.store.compound(sym::kNot, {solution.instance}), position});
+    grounding_.evidence.push_back(
+        {value ? solution.instance : program_.store.compound(sym::kNot, {solution.instance}), position});
     grounding_.problem.evidence.push_back(solution.literal.negated_if(!value));
   }
 }
@@ -52,7 +54,8 @@ std::vector<Subject> Grounder::declarations(Symbol name, Id arity) {
       found.push_back({program_.store.compound(name, predicate->clauses.keys(id)), row.position});
       continue;
     }
-    for (const Solution& solution : machine_.solve_clause(*predicate, id)) found.push_back({solution.instance, row.position});
+    for (const Solution& solution : machine_.solve_clause(*predicate, id))
+      found.push_back({solution.instance, row.position});
   }
   return found;
 }
@@ -68,7 +71,8 @@ void Grounder::add_own_evidence() {
       if (value == sym::kTrue || value == sym::kFalse) {
         add_evidence(term[0], value == sym::kTrue, kUserModule, position);
       } else if (value != Term::atom(sym::of("none"))) {
-        engine_.warn(fmt::format("{} observes nothing, since its value is neither true nor false", program_.show(term)), position);
+        engine_.warn(fmt::format("{} observes nothing, since its value is neither true nor false", program_.show(term)),
+                     position);
       }
     }
   }

@@ -3,6 +3,7 @@
 #include <vector>
 
 #include "engine/machine.hpp"
+#include "program/closures.hpp"
 
 namespace haply {
 
@@ -22,7 +23,9 @@ struct Grounding {
 /// Grounds queries and evidence into one program.
 class Grounder {
  public:
-  explicit Grounder(Engine& engine) : engine_(engine), program_(engine.program), machine_(engine) {}
+  explicit Grounder(Engine& engine) : engine_(engine), program_(engine.program), machine_(engine) {
+    linearize_closures(program_);
+  }
 
   void keep_certain_facts() { machine_.keep_certain_facts(); }
   void add_query(Term goal, Id module, Position position);

@@ -59,9 +59,13 @@ std::vector<Id> clashing_evidence(const Problem& problem, Budget& budget) {
   for (const Id place : std::span(clash).subspan(1)) others.push_back(program.show(grounding.evidence[place].term));
   if (clash.size() > kMostShown) others.back() = "more";
   const Subject& last = grounding.evidence[clash[0]];
-  program.fail(ErrorKind::InconsistentEvidence, last.position,
-               others.empty() ? fmt::format("the evidence {} holds in no possible world; remove it, or add a clause that allows it", program.show(last.term))
-                              : fmt::format("the evidence {} is impossible together with {}; remove one of them", program.show(last.term), fmt::join(others, " and ")));
+  program.fail(
+      ErrorKind::InconsistentEvidence, last.position,
+      others.empty()
+          ? fmt::format("the evidence {} holds in no possible world; remove it, or add a clause that allows it",
+                        program.show(last.term))
+          : fmt::format("the evidence {} is impossible together with {}; remove one of them", program.show(last.term),
+                        fmt::join(others, " and ")));
 }
 
 }  // namespace

@@ -10,8 +10,10 @@ namespace haply {
 Listing::Listing(Program& program, const Grounding& grounding)
     : program_(program), problem_(grounding.problem), ground_(problem_.program), names_(ground_.atom_count()) {
   names_[0] = sym::kTrue;
-  for (Id i = 0; i < grounding.queries.size(); ++i) queries_.push_back(name_subject(grounding.queries[i].term, problem_.queries[i]));
-  for (Id i = 0; i < grounding.evidence.size(); ++i) evidence_.push_back(name_subject(grounding.evidence[i].term, problem_.evidence[i]));
+  for (Id i = 0; i < grounding.queries.size(); ++i)
+    queries_.push_back(name_subject(grounding.queries[i].term, problem_.queries[i]));
+  for (Id i = 0; i < grounding.evidence.size(); ++i)
+    evidence_.push_back(name_subject(grounding.evidence[i].term, problem_.evidence[i]));
   for (const bool is_outcome : {false, true}) {
     for (Id atom = 1; atom < ground_.atom_count(); ++atom) {
       if (!names_[atom] && ground_.atom(atom).is_outcome() == is_outcome) name_atom(atom);
@@ -22,18 +24,22 @@ Listing::Listing(Program& program, const Grounding& grounding)
 bool Listing::can_define(Term name) const {
   const Predicate* const system = program_.find(kSystemModule, name.principal());
   const auto is = [&](Symbol symbol) { return name.name() == symbol; };
-  return name.is_callable() && !is_control(name) && !sym::is_cons(name) && (system == nullptr || !system->is_protected) &&
-         !program_.store.text(name).starts_with('$') &&
-         std::ranges::none_of(std::array{sym::of("query"), sym::of("evidence"), sym::of("::"), sym::of("~"), sym::of(":-"), sym::of("<-"), sym::of("?-"), sym::of("-->")}, is);
+  return name.is_callable() && !is_control(name) && !sym::is_cons(name) &&
+         (system == nullptr || !system->is_protected) && !program_.store.text(name).starts_with('$') &&
+         std::ranges::none_of(std::array{sym::of("query"), sym::of("evidence"), sym::of("::"), sym::of("~"),
+                                         sym::of(":-"), sym::of("<-"), sym::of("?-"), sym::of("-->")},
+                              is);
 }
 
 Term Listing::name_subject(Term subject, Literal literal) {
   const bool is_negated = subject.is(sym::kNot, 1) && subject[0].is_constant();
   Term name = is_negated ? subject[0] : subject;
   literal = literal.negated_if(is_negated);
-  if (!can_define(name) || (!name.is_constant() && !literal.is_constant())) name = program_.store.compound("goal", {program_.store.atom(program_.write(name))});
+  if (!can_define(name) || (!name.is_constant() && !literal.is_constant()))
+    name = program_.store.compound("goal", {program_.store.atom(program_.write(name))});
   if (taken_.insert(name.bits()).second) {
-    literal.negated() || names_[literal.atom()] ? aliases_.push_back({name, literal}) : void(names_[literal.atom()] = name);
+    literal.negated() || names_[literal.atom()] ? aliases_.push_back({name, literal})
+                                                : void(names_[literal.atom()] = name);
   }
   return is_negated ? program_.store.compound(sym::kNot, {name}) : name;
 }
@@ -44,7 +50,8 @@ void Listing::name_atom(Id atom) {
   const char* const kind = ground_.atom(atom).is_outcome() ? "choice" : "aux";
   Term name = is_fit && can_define(own) ? own : Term();
   for (std::int64_t number = atom; !name || !taken_.insert(name.bits()).second; number += ground_.atom_count()) {
-    name = is_fit ? program_.store.compound(kind, {Term::integer(number), own}) : program_.store.compound(kind, {Term::integer(number)});
+    name = is_fit ? program_.store.compound(kind, {Term::integer(number), own})
+                  : program_.store.compound(kind, {Term::integer(number)});
   }
   names_[atom] = name;
   program_.store.budget().spend(10);
@@ -79,7 +86,9 @@ std::string Listing::as_prolog() const {
       const Id head = is_inline[choice] ? families.head_of(outcome) : ground_.atom(outcome).name ? outcome : 0;
       if (head == 0) continue;
       const std::string name = text_of(names_[head]);
-      heads.push_back(fmt::format("{}::{}{}", ground_.atom(outcome).weight, std::ispunct(static_cast<unsigned char>(name[0])) != 0 && name[0] != '\'' ? " " : "", name));
+      heads.push_back(fmt::format("{}::{}{}", ground_.atom(outcome).weight,
+                                  std::ispunct(static_cast<unsigned char>(name[0])) != 0 && name[0] != '\'' ? " " : "",
+                                  name));
     }
     return fmt::to_string(fmt::join(heads, "; "));
   };
@@ -95,21 +104,25 @@ std::string Listing::as_prolog() const {
   }
   std::vector<bool> is_written(ground_.choice_count());
   for (Id atom = 1; atom < ground_.atom_count(); ++atom) {
-    if (!ground_.atom(atom).is_outcome() && ground_.atom(atom).first_rule == kNone) text += clause(text_of(names_[atom]), {&kNever, 1});
+    if (!ground_.atom(atom).is_outcome() && ground_.atom(atom).first_rule == kNone)
+      text += clause(text_of(names_[atom]), {&kNever, 1});
     for (const auto body : ground_.bodies(atom)) {
       std::vector<Literal> gate;
       Id choice = kNone;
       for (const Literal literal : body) {
         const Id own = ground_.atom(literal.atom()).choice;
-        own != kNone && is_inline[own] ? void(choice = own) : gate.push_back(literal);
+        own != kNone&& is_inline[own] ? void(choice = own) : gate.push_back(literal);
       }
-      if (choice == kNone || !is_written[choice]) text += clause(choice == kNone ? text_of(names_[atom]) : heads_of(choice), gate);
+      if (choice == kNone || !is_written[choice])
+        text += clause(choice == kNone ? text_of(names_[atom]) : heads_of(choice), gate);
       if (choice != kNone) is_written[choice] = true;
     }
   }
-  for (const Alias& alias : aliases_) text += clause(text_of(alias.name), std::span(&alias.literal, alias.literal == kAlways ? 0 : 1));
+  for (const Alias& alias : aliases_)
+    text += clause(text_of(alias.name), std::span(&alias.literal, alias.literal == kAlways ? 0 : 1));
   for (const Term query : queries_) text += clause(text_of(program_.store.compound(sym::of("query"), {query})), {});
-  for (const Term literal : evidence_) text += clause(text_of(program_.store.compound(sym::of("evidence"), {literal})), {});
+  for (const Term literal : evidence_)
+    text += clause(text_of(program_.store.compound(sym::of("evidence"), {literal})), {});
   return text;
 }
 
@@ -133,7 +146,9 @@ std::string Listing::as_dot() const {
     if (!ground_.is_fact(first)) text += fmt::format("  subgraph cluster_{} {{ style=dotted;\n", choice);
     for (Id outcome = first; outcome < first + count; ++outcome) {
       const Atom& atom = ground_.atom(outcome);
-      if (atom.name) text += fmt::format("  a{} [label={}];\n", outcome, dot_string(fmt::format("{}::{}", atom.weight, text_of(atom.name))));
+      if (atom.name)
+        text += fmt::format("  a{} [label={}];\n", outcome,
+                            dot_string(fmt::format("{}::{}", atom.weight, text_of(atom.name))));
     }
     if (!ground_.is_fact(first)) text += "  }\n";
   }
@@ -146,9 +161,11 @@ std::string Listing::as_dot() const {
       for (const Literal literal : body) point(from, literal);
     }
   }
-  const auto add_subjects = [&](std::string_view role, const std::vector<Term>& terms, const std::vector<Literal>& literals) {
+  const auto add_subjects = [&](std::string_view role, const std::vector<Term>& terms,
+                                const std::vector<Literal>& literals) {
     for (Id i = 0; i < terms.size(); ++i) {
-      text += fmt::format("  {}{} [label={}, shape=plaintext];\n", role, i, dot_string(fmt::format("{} {}", role, program_.write(terms[i]))));
+      text += fmt::format("  {}{} [label={}, shape=plaintext];\n", role, i,
+                          dot_string(fmt::format("{} {}", role, program_.write(terms[i]))));
       point(fmt::format("{}{}", role, i), literals[i]);
     }
   };
@@ -167,7 +184,9 @@ std::string Listing::as_cnf(bool names_variables) const {
     ++clause_count;
     program_.store.budget().spend(10 * literals.size());
   };
-  const auto number = [](Literal literal) { return literal.negated() ? -std::int64_t{literal.atom()} : literal.atom(); };
+  const auto number = [](Literal literal) {
+    return literal.negated() ? -std::int64_t{literal.atom()} : literal.atom();
+  };
   const auto equate_with_any = [&](std::int64_t whole, std::vector<std::int64_t> parts) {
     for (const std::int64_t part : parts) add({whole, -part});
     parts.push_back(-whole);
@@ -192,7 +211,8 @@ std::string Listing::as_cnf(bool names_variables) const {
     if (!ground_.atom(atom).is_outcome()) equate_with_any(atom, bodies);
   }
   std::string text = fmt::format("p cnf {} {}\n", variable_count, clause_count);
-  for (Id atom = 1; atom < ground_.atom_count() && names_variables; ++atom) text += fmt::format("c {}  {}\n", atom, text_of(names_[atom]));
+  for (Id atom = 1; atom < ground_.atom_count() && names_variables; ++atom)
+    text += fmt::format("c {}  {}\n", atom, text_of(names_[atom]));
   return text + clauses;
 }
 
@@ -210,9 +230,11 @@ std::string Listing::as_table() const {
     text += '\n';
   }
   text += "Queries :\n";
-  for (Id i = 0; i < queries_.size(); ++i) text += fmt::format("* {} : {}\n", program_.write(queries_[i]), number(problem_.queries[i]));
+  for (Id i = 0; i < queries_.size(); ++i)
+    text += fmt::format("* {} : {}\n", program_.write(queries_[i]), number(problem_.queries[i]));
   text += "Evidence :\n";
-  for (Id i = 0; i < evidence_.size(); ++i) text += fmt::format("* {} : {}\n", program_.write(evidence_[i]), number(problem_.evidence[i]));
+  for (Id i = 0; i < evidence_.size(); ++i)
+    text += fmt::format("* {} : {}\n", program_.write(evidence_[i]), number(problem_.evidence[i]));
   return text;
 }
 

@@ -108,8 +108,8 @@ void Machine::run(Code code) {
       code = recover(thrown);
     } catch (const Error& error) {
       if (!error.location().file.empty() || error.kind() >= ErrorKind::Timeout) throw;
-      const bool is_catchable = error.kind() == ErrorKind::Type || error.kind() == ErrorKind::Permission ||
-                                error.kind() == ErrorKind::Syntax;
+      const bool is_catchable =
+          error.kind() == ErrorKind::Type || error.kind() == ErrorKind::Permission || error.kind() == ErrorKind::Syntax;
       if (!is_catchable) throw placed(error.kind(), error.what());
       const Term formal = store.compound(fmt::format("{}_error", name_of(error.kind())), {store.atom(error.what())});
       code = recover({store.compound(sym::of("error"), {formal, Term::numbered(0)}), error.kind(), error.what()});
@@ -156,7 +156,8 @@ Machine::Code Machine::jump_to(Predicate& predicate) {
 
 void Machine::fit_registers(std::size_t count) {
   count = std::max<std::size_t>(count + 1, program.register_count);
-  if (registers_.size() < count) [[unlikely]] registers_.resize(count * 2);
+  if (registers_.size() < count) [[unlikely]]
+    registers_.resize(count * 2);
 }
 
 void Machine::relink(Predicate& predicate) {
@@ -193,9 +194,10 @@ inline Machine::Code Machine::try_row(Predicate& predicate, Id row) {
   for (const Term key : predicate.clauses.keys(row)) {
     if (!heap.unify(*argument++, key)) return &kFail;
   }
-  if (clause.label != Row::kCertain) return assumptions.assume(choices.of_fact(predicate, row)) ? &kProceed : &kFail;
+  if (clause.label != Row::kCertain)
+    return assumptions.assume(choices.of_fact(*predicate.facts_home, row)) ? &kProceed : &kFail;
   if (keeps_certain_facts_ && !program.modules[predicate.module].is_library) [[unlikely]] {
-    assumptions.assume(choices.of_fact(predicate, row), Assumptions::kEverywhere);
+    assumptions.assume(choices.of_fact(*predicate.facts_home, row), Assumptions::kEverywhere);
   }
   return &kProceed;
 }
@@ -214,8 +216,10 @@ Machine::Code Machine::resolve(Predicate& predicate) {
 }
 
 inline Machine::Code Machine::call(Predicate& name) {
-  if (--calls_until_attention_ < 0) [[unlikely]] attend(name.functor.arity());
-  if (name.version != program.version) [[unlikely]] relink(name);
+  if (--calls_until_attention_ < 0) [[unlikely]]
+    attend(name.functor.arity());
+  if (name.version != program.version) [[unlikely]]
+    relink(name);
   Predicate& predicate = *name.target;
   const bool is_plain = predicate.evaluation == Evaluation::Plain ||
                         (predicate.evaluation == Evaluation::Watched && !watch_.is_looking());
@@ -231,7 +235,8 @@ Machine::Code Machine::call_specially(Predicate& predicate) {
       fit_registers();
       return holds ? &kProceed : &kFail;
     }
-    case Evaluation::Call: return call_goal(registers_[0], std::span(registers_).subspan(1, predicate.functor.arity() - 1));
+    case Evaluation::Call:
+      return call_goal(registers_[0], std::span(registers_).subspan(1, predicate.functor.arity() - 1));
     case Evaluation::CallInMode:
       set_mode(static_cast<Mode>(registers_[0].follow().small_integer() % 3));
       return call_goal(registers_[1], {});
@@ -402,7 +407,9 @@ void Machine::execute(Code code) {
       case Op::Subtract: arithmetic(now, [](Int a, Int b, Int& c) { return !__builtin_sub_overflow(a, b, &c); }); break;
       case Op::Multiply: arithmetic(now, [](Int a, Int b, Int& c) { return !__builtin_mul_overflow(a, b, &c); }); break;
       case Op::Divide: arithmetic(now, [](Int a, Int b, Int& c) { return b > 0 && (c = a / b, true); }); break;
-      case Op::Modulo: arithmetic(now, [](Int a, Int b, Int& c) { return a >= 0 && b > 0 && (c = a % b, true); }); break;
+      case Op::Modulo:
+        arithmetic(now, [](Int a, Int b, Int& c) { return a >= 0 && b > 0 && (c = a % b, true); });
+        break;
       case Op::Compare: {
         const Term left = x[now.b()].follow();
         const Term right = x[now.c()].follow();

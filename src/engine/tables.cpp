@@ -86,7 +86,8 @@ void Tables::complete(Id leader, Id agenda_start, Id effects) {
     table.is_stale = !table.is_uncertain && !table.is_cyclic && table.effects_before != effects;
     release_consumers(table);
     if (!table.is_uncertain) continue;
-    for (Id answer = table.first_answer; answer != kNone; answer = answers_[answer].next) shorten(table, answers_[answer]);
+    for (Id answer = table.first_answer; answer != kNone; answer = answers_[answer].next)
+      shorten(table, answers_[answer]);
   }
   incomplete_.resize(start);
   leaders_.pop_back();

@@ -91,10 +91,12 @@ void Machine::suspend(Id table) {
   tables_.depend_on(table);
   variables_.push_back(continuation_);
   Consumer consumer{.state = heap.snapshot(heap.compound(sym::kTuple, variables_)), .table = table, .caller = table_};
-  if (std::any_of(consumer.state.cells.begin(), consumer.state.cells.end(), [](Term cell) { return cell.is_numbered(); })) {
-    refuse(fmt::format("{} depends on itself through findall, a cut or the condition of an if-then-else, "
-                       "which need all its answers first",
-                       program.show(tables_[table].goal)));
+  if (std::any_of(consumer.state.cells.begin(), consumer.state.cells.end(),
+                  [](Term cell) { return cell.is_numbered(); })) {
+    refuse(
+        fmt::format("{} depends on itself through findall, a cut or the condition of an if-then-else, "
+                    "which need all its answers first",
+                    program.show(tables_[table].goal)));
   }
   const std::span<const Literal> assumed = assumptions.since(assumptions.extent().base);
   consumer.assumed.assign(assumed.begin(), assumed.end());
@@ -107,8 +109,11 @@ Machine::Code Machine::resume(Id id) {
   continuation_ = state.back();
   table_ = consumer.caller;
   assumptions.start_afresh();
-  for (const Literal literal : consumer.assumed) assumptions.assume(literal);
-  push(ChoicePoint::Kind::Answers, state.first(state.size() - 1)).tabled = {consumer.table, consumer.last_answer, id, 0};
+  // A contradiction may show only now, since the tables called in between hid its first half.
+  if (!std::ranges::all_of(consumer.assumed, [&](Literal literal) { return assumptions.assume(literal); }))
+    return &kFail;
+  push(ChoicePoint::Kind::Answers, state.first(state.size() - 1)).tabled = {consumer.table, consumer.last_answer, id,
+                                                                            0};
   return next_answer();
 }
 
@@ -169,7 +174,8 @@ void Machine::record_answer() {
   // One certain solution settles a condition. Its generator is the newest unless other tables are incomplete.
   if (table.predicate->is_condition && tables_.answer(answer).is_certain && tables_.is_newest(table_)) {
     std::size_t height = stack_.size();
-    while (stack_[height - 1].kind != ChoicePoint::Kind::Generator && stack_[height - 1].kind != ChoicePoint::Kind::Stop &&
+    while (stack_[height - 1].kind != ChoicePoint::Kind::Generator &&
+           stack_[height - 1].kind != ChoicePoint::Kind::Stop &&
            (stack_[height - 1].kind != ChoicePoint::Kind::Answers || stack_[height - 1].tabled.consumer == kNone)) {
       --height;
     }

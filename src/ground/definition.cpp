@@ -36,7 +36,8 @@ void Definition::drop_redundant() {
     const auto order = std::lexicographical_compare_three_way(x.rbegin(), x.rend(), y.rbegin(), y.rend());
     return std::is_eq(order) ? a < b : std::is_lt(order);
   });
-  const auto repeats = std::ranges::unique(sorted_, [&](Id a, Id b) { return std::ranges::equal(bodies_[a], bodies_[b]); });
+  const auto repeats =
+      std::ranges::unique(sorted_, [&](Id a, Id b) { return std::ranges::equal(bodies_[a], bodies_[b]); });
   sorted_.erase(repeats.begin(), repeats.end());
   if (bodies_[shortest].size() < bodies_[longest].size()) {
     kept_.clear();

@@ -145,7 +145,8 @@ std::optional<Problem> determinize(const Problem& problem, const Recursion& recu
   // A letter may hold a state of its own set's component, which would make the recursion worse than it was.
   if (!result) return result;
   const Recursion after(result->program);
-  const bool is_better = after.worst() <= recursion.worst() && after.recursive_atom_count() < recursion.recursive_atom_count();
+  const bool is_better =
+      after.worst() <= recursion.worst() && after.recursive_atom_count() < recursion.recursive_atom_count();
   return is_better ? std::move(result) : std::nullopt;
 }
 

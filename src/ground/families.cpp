@@ -101,7 +101,9 @@ std::vector<Id> Families::kinship(const Recursion& recursion) const {
   KeyNumbering contexts;
   std::vector<Id> first_in_context;
   std::vector<bool> is_seen(program_.choice_count());
-  const auto is_derived = [&](Literal literal) { return !literal.negated() && !program_.atom(literal.atom()).is_outcome(); };
+  const auto is_derived = [&](Literal literal) {
+    return !literal.negated() && !program_.atom(literal.atom()).is_outcome();
+  };
   const std::vector<Id>& bottom_up = recursion.components().items();
   for (auto head = bottom_up.rbegin(); head != bottom_up.rend(); ++head) {
     for (const auto body : program_.bodies(*head)) {

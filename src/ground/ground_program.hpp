@@ -95,7 +95,9 @@ class GroundProgram {
   [[nodiscard]] const Choice& choice(Id id) const { return choices_[id]; }
   [[nodiscard]] const Choice& choice_of(Id outcome) const { return choices_[atoms_[outcome].choice]; }
   /// The same outcome in the program that the grounder made.
-  [[nodiscard]] Id origin(Id outcome) const { return choice_of(outcome).origin + outcome - choice_of(outcome).first_outcome; }
+  [[nodiscard]] Id origin(Id outcome) const {
+    return choice_of(outcome).origin + outcome - choice_of(outcome).first_outcome;
+  }
   [[nodiscard]] Bodies bodies(Id atom) const { return {*this, atoms_[atom].first_rule}; }
   [[nodiscard]] Id atom_count() const { return size_of(atoms_); }
   [[nodiscard]] Id choice_count() const { return size_of(choices_); }

@@ -16,7 +16,8 @@ IndependentParts independent_parts(const Problem& problem) {
   KeyNumbering parts;
   const auto keyed = [&](const std::vector<Literal>& literals) {
     std::vector<std::pair<Id, Id>> places;
-    for (const Literal literal : literals) places.emplace_back(parts.insert(sets.find(literal.atom())).first, size_of(places));
+    for (const Literal literal : literals)
+      places.emplace_back(parts.insert(sets.find(literal.atom())).first, size_of(places));
     return places;
   };
   const auto evidence = keyed(problem.evidence);

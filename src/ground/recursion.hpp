@@ -24,7 +24,9 @@ class Recursion {
   [[nodiscard]] Kind kind_at(Id atom) const { return kinds_[component_of_[atom]]; }
   [[nodiscard]] bool is_recursive(Id atom) const { return kind_at(atom) != Kind::None; }
   /// Whether a literal in a body of `head` leads back to it.
-  [[nodiscard]] bool loops(Id head, Literal literal) const { return component_of_[head] == component_of_[literal.atom()]; }
+  [[nodiscard]] bool loops(Id head, Literal literal) const {
+    return component_of_[head] == component_of_[literal.atom()];
+  }
   [[nodiscard]] Kind worst() const { return worst_; }
   [[nodiscard]] Id recursive_atom_count() const { return recursive_atom_count_; }
 

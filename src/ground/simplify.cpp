@@ -21,7 +21,8 @@ Problem substitute(const Problem& problem, const std::vector<Id>& replacements) 
   const auto replaced = [&](std::span<const Literal> literals) {
     std::vector<Literal> result;
     result.reserve(literals.size());
-    for (const Literal literal : literals) result.push_back(Literal::of(replacements[literal.atom()], literal.negated()));
+    for (const Literal literal : literals)
+      result.push_back(Literal::of(replacements[literal.atom()], literal.negated()));
     return result;
   };
   Problem result{problem.program.without_rules(), replaced(problem.queries), replaced(problem.evidence)};

@@ -9,7 +9,8 @@ Problem unroll_loops(const Problem& problem, Budget& budget) {
   const GroundProgram& program = problem.program;
   const Recursion recursion(program);
   if (recursion.worst() == Recursion::Kind::Negative) {
-    throw Error(ErrorKind::NegativeCycle, "a loop through negation cannot be unrolled; print the program with its loops instead");
+    throw Error(ErrorKind::NegativeCycle,
+                "a loop through negation cannot be unrolled; print the program with its loops instead");
   }
   Problem unrolled{program.without_rules(), problem.queries, problem.evidence};
   std::vector<Literal> earlier(program.atom_count(), kNever);
@@ -22,7 +23,8 @@ Problem unroll_loops(const Problem& problem, Budget& budget) {
         heads.push_back(round == atoms.size() ? atom : unrolled.program.add_atom());
         for (const auto original : program.bodies(atom)) {
           body.clear();
-          for (const Literal literal : original) body.push_back(recursion.loops(atom, literal) ? earlier[literal.atom()] : literal);
+          for (const Literal literal : original)
+            body.push_back(recursion.loops(atom, literal) ? earlier[literal.atom()] : literal);
           unrolled.program.add_rule(heads.back(), body);
           budget.spend(4 + body.size());
         }

@@ -46,6 +46,7 @@ class ClauseTable {
   /// The arguments of the head are stored terms.
   void add(std::span<const Term> arguments, const Row& row);
   void erase(Id row);
+  void set_code(Id row, const Instruction* code) { rows_[row].code = code; }
 
   /// The rows that may match the arguments.
   Cursor select(Store& store, const Term* arguments) {

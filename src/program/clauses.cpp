@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include "base/lists.hpp"
+#include "program/closures.hpp"
 #include "program/codegen.hpp"
 #include "program/flatten.hpp"
 #include "program/grammar.hpp"
@@ -49,6 +50,10 @@ class ClauseAdder {
     Predicate& predicate = home_of(head);
     if (body == sym::kTrue && head.is_constant()) return add_fact(program_, predicate, head.arguments(), row());
     if (const Term plain = without_aggregate(head, body)) head = plain;
+    if (predicate.transitivity == kNone && !predicate.is_auxiliary() && is_transitivity(head, body)) {
+      predicate.transitivity = predicate.clauses.size();
+      program_.closures.push_back(&predicate);
+    }
     add_rule(predicate, head, fuse_folds(store_, head, body, clause_.variable_count), store_.real(1));
   }
 
@@ -59,7 +64,8 @@ class ClauseAdder {
   Predicate& home_of(Term& head) {
     const bool is_negated = sym::is_negation(head);
     if (is_negated) head = head[0];
-    const bool is_global = head.is(sym::of("query"), 1) || head.is(sym::of("evidence"), 1) || head.is(sym::of("evidence"), 2);
+    const bool is_global =
+        head.is(sym::of("query"), 1) || head.is(sym::of("evidence"), 1) || head.is(sym::of("evidence"), 2);
     const Id module = is_global ? kUserModule : clause_.module;
     Predicate& predicate = definable(program_, module, head, clause_.position);
     if (is_negated && predicate.inhibitor == nullptr) split_for_inhibition(predicate);
@@ -104,8 +110,8 @@ class ClauseAdder {
     std::vector<Term> arguments(inner.arguments().begin(), inner.arguments().end());
     const Term aggregate = std::exchange(arguments.back(), Term::numbered(clause_.variable_count++));
     const Term group = store_.list(std::span(arguments).first(arguments.size() - 1), is_scoped ? head[0] : sym::kNil);
-    written_body_ = body = store_.compound(
-        "$aggregate", {aggregate[0], aggregate[1], group, body, store_.compound(sym::kComma, {group, arguments.back()})});
+    written_body_ = body = store_.compound("$aggregate", {aggregate[0], aggregate[1], group, body,
+                                                          store_.compound(sym::kComma, {group, arguments.back()})});
     const Term plain = store_.compound(inner.name(), arguments);
     return is_scoped ? store_.compound(head.name(), {head[0], plain}) : plain;
   }
@@ -114,7 +120,8 @@ class ClauseAdder {
     note_change(program_, predicate);
     if (!written_body_) written_body_ = body;
     if (written_body_ != sym::kTrue) set_flag(program_, predicate, predicate.has_bodies);
-    const std::vector<FlatClause> flat = flatten(program_, predicate, head, body, clause_.variable_count, clause_.position);
+    const std::vector<FlatClause> flat =
+        flatten(program_, predicate, head, body, clause_.variable_count, clause_.position);
     for (const FlatClause& auxiliary : std::span(flat).subspan(1)) add_code(program_, auxiliary, {});
     Row first = row();
     first.rule = size_of(program_.rules);
@@ -135,8 +142,9 @@ class ClauseAdder {
     std::vector<Predicate*> homes;
     for (const Term part : operands_of(kOr, heads)) {
       if (!is_labelled(part)) {
-        program_.fail(ErrorKind::Syntax, clause_.position,
-                      fmt::format("each head of a disjunction needs a probability, as in 0.5::{}", program_.show(part)));
+        program_.fail(
+            ErrorKind::Syntax, clause_.position,
+            fmt::format("each head of a disjunction needs a probability, as in 0.5::{}", program_.show(part)));
       }
       disjunction.labels.push_back(part[0]);
       homes.push_back(&home_of(disjunction.heads.emplace_back(part[1])));
@@ -186,14 +194,16 @@ class ClauseAdder {
 }  // namespace
 
 void note_change(Program& program, Predicate& predicate) {
+  restore_closure(predicate);
   set_flag(program, predicate, predicate.is_defined);
   if (predicate.clauses.was_selected()) ++program.generation;
 }
 
 Predicate& definable(Program& program, Id module, Term head, Position position) {
   if (!head.is_callable() || sym::is_cons(head)) {
-    program.fail(ErrorKind::Type, position,
-                 fmt::format("{} cannot be the head of a clause", head.is_numbered() ? "a variable" : program.show(head)));
+    program.fail(
+        ErrorKind::Type, position,
+        fmt::format("{} cannot be the head of a clause", head.is_numbered() ? "a variable" : program.show(head)));
   }
   if (const Predicate* known = program.find(module, head.principal()); known != nullptr && known->clauses.size() > 0) {
     return program.predicate(module, head.principal());

@@ -161,8 +161,8 @@ class Generator {
   }
 
   bool add_unification(Term variable, Term value) {
-    if (!variable.is_numbered() || !each_variable(program_.store.budget(), value,
-                                                  [&](Term inside) { return inside != variable; })) {
+    if (!variable.is_numbered() ||
+        !each_variable(program_.store.budget(), value, [&](Term inside) { return inside != variable; })) {
       return false;
     }
     if (is_set_[variable.number()]) {
@@ -226,6 +226,8 @@ class Generator {
 
 }  // namespace
 
-const Instruction* generate_code(Program& program, const FlatClause& clause) { return Generator(program, clause).run(); }
+const Instruction* generate_code(Program& program, const FlatClause& clause) {
+  return Generator(program, clause).run();
+}
 
 }  // namespace haply

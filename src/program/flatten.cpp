@@ -74,8 +74,7 @@ class Flattener {
     store_.budget().spend(8);
     if (goal.is_numbered()) goal = store_.compound(sym::of("call"), {goal});
     if (!goal.is_callable()) {
-      program_.fail(ErrorKind::Type, position_,
-                    fmt::format("{} stands where a goal is expected", program_.show(goal)));
+      program_.fail(ErrorKind::Type, position_, fmt::format("{} stands where a goal is expected", program_.show(goal)));
     }
     if (goal == kCut) {
       goals_.push_back({Goal::Kind::Cut, cut_mark()});

@@ -112,8 +112,8 @@ class Linker {
       member->has_effects = has_effects;
       member->version = program_.version;
       if (member->evaluation >= Evaluation::Builtin || !member->is_defined) continue;
-      const bool has_choice = member->has_bodies && !member->is_auxiliary() && !member->is_declared_untabled &&
-                              !is_library(*member);
+      const bool has_choice =
+          member->has_bodies && !member->is_auxiliary() && !member->is_declared_untabled && !is_library(*member);
       member->evaluation = member->is_declared_tabled || (has_choice && is_tabled) ? Evaluation::Tabled
                            : has_choice && may_be_tabled                           ? Evaluation::Watched
                                                                                    : Evaluation::Plain;
@@ -135,7 +135,8 @@ std::size_t edit_distance(std::string_view a, std::string_view b) {
         cost[i][j] = i + j;
         continue;
       }
-      cost[i][j] = std::min({cost[i - 1][j] + 1, cost[i][j - 1] + 1, cost[i - 1][j - 1] + (a[i - 1] == b[j - 1] ? 0 : 1)});
+      cost[i][j] =
+          std::min({cost[i - 1][j] + 1, cost[i][j - 1] + 1, cost[i - 1][j - 1] + (a[i - 1] == b[j - 1] ? 0 : 1)});
       if (i > 1 && j > 1 && a[i - 1] == b[j - 2] && a[i - 2] == b[j - 1]) {
         cost[i][j] = std::min(cost[i][j], cost[i - 2][j - 2] + 1);
       }

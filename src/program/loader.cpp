@@ -81,7 +81,8 @@ void Loader::define_operator(Term priority, Term type, Term names, Position posi
   for (const Term name : items_of(program_.store.budget(), names)) {
     if (!priority.is_small_integer() || priority.small_integer() < 0 || priority.small_integer() > 1200 ||
         !type.is_atom() || !name.is_atom() || name.name() == sym::kComma ||
-        !program_.operators.define(static_cast<int>(priority.small_integer()), program_.store.text(type), name.name())) {
+        !program_.operators.define(static_cast<int>(priority.small_integer()), program_.store.text(type),
+                                   name.name())) {
       program_.fail(ErrorKind::Type, position,
                     "op/3 takes a priority from 0 to 1200, a type (xfx, xfy, yfx, fx, fy, xf or yf) and a name");
     }
@@ -105,7 +106,9 @@ std::vector<Term> Loader::functors_of(Term indicators, Position position) const 
 Id Loader::load_file(const fs::path& path, Id module) {
   const auto [entry, is_new] = loaded_.try_emplace(identity_of(path), module);
   if (is_new) program_.files.push_back(path);
-  if (is_new) entry->second = load_text(path.string(), decode_text(read_bytes(path, program_.store.budget()), path.string()), module);
+  if (is_new)
+    entry->second =
+        load_text(path.string(), decode_text(read_bytes(path, program_.store.budget()), path.string()), module);
   return entry->second;
 }
 
@@ -186,7 +189,8 @@ void Loader::import(Id from, Term selection, Id into, Position position) {
       imports.push_back({is_renamed ? Term::functor(item[1].name(), remote.arity()) : remote, from, remote});
     }
   } else {
-    const auto excepted = selection.is(sym::of("except"), 1) ? functors_of(selection[0], position) : std::vector<Term>();
+    const auto excepted =
+        selection.is(sym::of("except"), 1) ? functors_of(selection[0], position) : std::vector<Term>();
     for (const Term functor : offered) {
       if (!contains(excepted, functor)) imports.push_back({functor, from, functor});
     }
@@ -201,7 +205,8 @@ Predicate* Loader::autoload(Term functor) {
       const bool is_module = is_directive(first) && first[0].is(sym::of("module"), 2);
       library_exports_.push_back(is_module ? functors_of(first[0][1], kNowhere) : std::vector<Term>());
     }
-    if (contains(library_exports_[i], functor)) return program_.find(load_library(libraries_[i], kSystemModule), functor);
+    if (contains(library_exports_[i], functor))
+      return program_.find(load_library(libraries_[i], kSystemModule), functor);
   }
   return nullptr;
 }

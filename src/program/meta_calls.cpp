@@ -19,12 +19,14 @@ constexpr auto kAppliers = std::to_array<Name>({"call", "call_nc", "try_call", "
 constexpr auto kFilters = std::to_array<Name>({"include", "exclude"});
 
 bool computes_number(const Store& store, Term goal) {
-  return goal.is(sym::of("is"), 2) || (goal.is_compound() && (store.text(goal) == "succ" || store.text(goal) == "plus"));
+  return goal.is(sym::of("is"), 2) ||
+         (goal.is_compound() && (store.text(goal) == "succ" || store.text(goal) == "plus"));
 }
 
 bool has_open_argument(Term term) {
   const auto arguments = term.arguments();
-  return std::any_of(arguments.begin(), arguments.end(), [](Term argument) { return argument.tag() == Term::Tag::Open; });
+  return std::any_of(arguments.begin(), arguments.end(),
+                     [](Term argument) { return argument.tag() == Term::Tag::Open; });
 }
 
 void note(Program& program, Predicate& caller, std::vector<Predicate*>& list, Predicate* callee) {

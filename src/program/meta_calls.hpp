@@ -9,7 +9,7 @@ namespace haply {
 /// An argument that a system or library predicate calls.
 struct MetaArgument {
   Id index;
-  Id extra_arity;     ///< How many arguments the call adds.
+  Id extra_arity;      ///< How many arguments the call adds.
   bool keeps_it_free;  ///< Whether the variables of the goal may be unbound after the call.
 };
 

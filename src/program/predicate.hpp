@@ -48,6 +48,11 @@ struct Predicate {
   Predicate* support = nullptr;
   Predicate* inhibitor = nullptr;
 
+  /// Its first rule of transitivity, and that rule's own code while it runs in linear form.
+  Id transitivity = kNone;
+  const Instruction* written_transitivity = nullptr;
+  const Predicate* facts_home = this;  ///< Whose probabilistic facts its rows are.
+
   // What its clauses do.
   bool makes_choices = false;
   bool changes_database = false;

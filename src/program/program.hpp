@@ -68,6 +68,7 @@ class Program {
   std::vector<Site> sites;
   std::vector<RuleText> rules;
   std::vector<AnnotatedDisjunction> disjunctions;
+  std::vector<Predicate*> closures;  ///< Those with a rule of transitivity.
   bool unknown_fails = false;
   Id register_count = 64;
   /// Changes whenever predicates must be linked anew.

@@ -51,7 +51,9 @@ class Database {
 
   static std::string text(const Statement& statement, int column) {
     const auto* bytes = static_cast<const char*>(sqlite3_column_blob(statement.get(), column));
-    return bytes == nullptr ? "" : std::string(bytes, static_cast<std::size_t>(sqlite3_column_bytes(statement.get(), column)));
+    return bytes == nullptr
+               ? ""
+               : std::string(bytes, static_cast<std::size_t>(sqlite3_column_bytes(statement.get(), column)));
   }
 
   Term value(const Statement& rows, int column) {
@@ -81,6 +83,9 @@ class Database {
 
 }  // namespace
 
-void add_sqlite_facts(Program& program, const FactSource& source) { program.files.push_back(source.path); Database(program, source).add_all(); }
+void add_sqlite_facts(Program& program, const FactSource& source) {
+  program.files.push_back(source.path);
+  Database(program, source).add_all();
+}
 
 }  // namespace haply

@@ -15,11 +15,12 @@ namespace haply {
 namespace {
 
 constexpr std::size_t kSampledRows = 200;
-constexpr auto kProbabilityHeadings = std::to_array<std::string_view>({"p", "prob", "probability", "weight", "confidence"});
+constexpr auto kProbabilityHeadings =
+    std::to_array<std::string_view>({"p", "prob", "probability", "weight", "confidence"});
 /// Only these give away the header of a table that has no numbers.
 constexpr auto kCommonHeadings = std::to_array<std::string_view>(
-    {"from", "to", "source", "target", "src", "dst", "destination", "node", "node1", "node2", "name", "id", "type",
-     "label", "subject", "predicate", "object", "relation", "key", "value"});
+    {"from", "to", "source", "target", "src",     "dst",       "destination", "node",     "node1", "node2",
+     "name", "id", "type",   "label",  "subject", "predicate", "object",      "relation", "key",   "value"});
 
 std::string lowered(std::string_view text) {
   std::string lower(text);
@@ -211,7 +212,8 @@ class TableLoader {
 }  // namespace
 
 void add_table_facts(Program& program, const FactSource& source, Symbol name, const TableOptions& options) {
-  program.files.push_back(source.path); TableLoader(program, source, options).load(name);
+  program.files.push_back(source.path);
+  TableLoader(program, source, options).load(name);
 }
 
 }  // namespace haply

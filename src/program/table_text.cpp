@@ -109,7 +109,8 @@ void RowReader::read_row() {
     } else {
       const std::size_t start = offset_;
       std::size_t end = start;
-      while (end < text_.size() && text_[end] != separator_ && text_[end] != other_separator && text_[end] != '\n') ++end;
+      while (end < text_.size() && text_[end] != separator_ && text_[end] != other_separator && text_[end] != '\n')
+        ++end;
       offset_ = end;
       fields_.push_back(trimmed(text_.substr(start, end - start)));
     }
@@ -155,7 +156,8 @@ std::optional<double> decimal_value(std::string_view field, bool allows_comma) {
   if (digits.empty() || (!is_digit(digits[0]) && digits[0] != '.' && digits[0] != ',')) return std::nullopt;
   if (digits.size() > 1 && digits[0] == '0' && is_digit(digits[1])) return std::nullopt;
   std::string pointed;
-  if (const std::size_t comma = allows_comma ? field.find(',') : std::string_view::npos; comma != std::string_view::npos) {
+  if (const std::size_t comma = allows_comma ? field.find(',') : std::string_view::npos;
+      comma != std::string_view::npos) {
     pointed = field;
     pointed[comma] = '.';
     field = pointed;

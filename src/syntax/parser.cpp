@@ -28,7 +28,8 @@ Parser::Parser(Store& store, const Operators& operators, std::string_view name, 
 
 void Parser::unexpected(std::string_view wanted) const {
   if (token_.kind == Token::Kind::TextEnd) {
-    lexer_.fail(sentence_offset_, fmt::format("the text ends in the middle of this clause, where {} is missing", wanted));
+    lexer_.fail(sentence_offset_,
+                fmt::format("the text ends in the middle of this clause, where {} is missing", wanted));
   }
   const bool is_end = token_.kind == Token::Kind::ClauseEnd;
   const bool is_dot = token_.text.starts_with('.') && !is_end;

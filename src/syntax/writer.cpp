@@ -69,8 +69,8 @@ class Writer {
   void emit(std::string_view piece) {
     if (piece.empty()) return;
     const char last = text_.empty() ? ' ' : text_.back();
-    const bool would_merge = (is_symbol_character(last) && is_symbol_character(piece[0])) ||
-                             (is_word_byte(last) && is_word_byte(piece[0]));
+    const bool would_merge =
+        (is_symbol_character(last) && is_symbol_character(piece[0])) || (is_word_byte(last) && is_word_byte(piece[0]));
     // `-(a)` and `- 1` would read back as other terms than the operator with its operand.
     if (would_merge || (after_prefix_ && (piece[0] == '(' || piece[0] == '['))) text_ += ' ';
     after_prefix_ = false;
@@ -103,7 +103,7 @@ class Writer {
       // As ProbLog writes the results of compare/3.
       const bool is_order = term.name() == sym::of("<") || term.name() == sym::of("=") || term.name() == sym::of(">");
       bracket_if(task.step == Step::Operand && operators_.is_operator(term.name()));
-      is_order && style_.quoted && style_.spaced ? emit(quote(store_.text(term), '\'')) : emit_name(term.name());
+      is_order&& style_.quoted&& style_.spaced ? emit(quote(store_.text(term), '\'')) : emit_name(term.name());
     } else if (!special_form(term) && (!style_.operators || !operator_form(task))) {
       emit_name(term.name());
       emit("(");

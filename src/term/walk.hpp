@@ -14,7 +14,8 @@ class CycleWatch {
   CycleWatch(Budget& budget, std::span<const Term> roots) : budget_(budget), roots_(roots) {}
 
   void step() {
-    if ((++steps_ & 0xFFFF) == 0) [[unlikely]] look();
+    if ((++steps_ & 0xFFFF) == 0) [[unlikely]]
+      look();
   }
 
  private:

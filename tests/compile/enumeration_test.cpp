@@ -11,7 +11,8 @@ TEST_P(RandomPrograms, AgreeWithEnumerationUnderEveryStrategy) {
     const PlainProgram program = random_program(GetParam(), seed);
     const Enumerated wanted = enumerate(program);
     for (const auto& [name, strategy] : kStrategies) {
-      ASSERT_TRUE(behaves_as(wanted, program.text(), {.strategy = strategy})) << "seed " << seed << ", strategy " << name;
+      ASSERT_TRUE(behaves_as(wanted, program.text(), {.strategy = strategy}))
+          << "seed " << seed << ", strategy " << name;
     }
   }
 }
@@ -21,8 +22,10 @@ TEST_P(RandomPrograms, KeepTheirAnswersWhenPrintedGround) {
     const PlainProgram program = random_program(GetParam(), seed);
     const Enumerated wanted = enumerate(program);
     const bool can_unroll = GetParam() != Shape::Unrestricted;
-    for (const GroundOptions& options : {GroundOptions(), {.keeps_certain_facts = true}, {.unrolls_loops = can_unroll}}) {
-      ASSERT_TRUE(behaves_as(wanted, model_of(program.text()).ground(options))) << "seed " << seed << "\n" << program.text();
+    for (const GroundOptions& options :
+         {GroundOptions(), {.keeps_certain_facts = true}, {.unrolls_loops = can_unroll}}) {
+      ASSERT_TRUE(behaves_as(wanted, model_of(program.text()).ground(options))) << "seed " << seed << "\n"
+                                                                                << program.text();
     }
   }
 }
@@ -37,15 +40,16 @@ TEST(ForcedStrategies, ReachEveryMethod) {
       const std::string text = random_program(shape, seed).text();
       for (const auto& [name, strategy] : kStrategies) {
         try {
-          model_of(text, {.on_stage = [&](const Stage& stage) { methods += stage.detail; }}).infer({.strategy = strategy});
+          model_of(text, {.on_stage = [&](const Stage& stage) { methods += stage.detail; }})
+              .infer({.strategy = strategy});
         } catch (const Error&) {
           continue;
         }
       }
     }
   }
-  for (const char* method : {"decision diagrams", "dense tables", "tables of values", "tables of partitions", "tables of reachability",
-                             "tables of Horn clauses", "the subsets", "query by query"}) {
+  for (const char* method : {"decision diagrams", "dense tables", "tables of values", "tables of partitions",
+                             "tables of reachability", "tables of Horn clauses", "the subsets", "query by query"}) {
     EXPECT_NE(methods.find(method), std::string::npos) << method;
   }
 }

@@ -15,11 +15,13 @@ double remainder_of(const PlainClause& clause) {
 
 class Enumerator {
  public:
-  Enumerator(const PlainProgram& program, const std::function<void(const World&)>& visit) : program_(program), visit_(visit), picks_(program.clauses.size()) {
+  Enumerator(const PlainProgram& program, const std::function<void(const World&)>& visit)
+      : program_(program), visit_(visit), picks_(program.clauses.size()) {
     for (const PlainClause& clause : program.clauses) {
       Rule& rule = rules_.emplace_back();
       for (const std::string& head : clause.heads) rule.heads.push_back(number(head));
-      for (const PlainLiteral& literal : clause.body) (literal.is_negated ? rule.negative : rule.positive).push_back(number(literal.atom));
+      for (const PlainLiteral& literal : clause.body)
+        (literal.is_negated ? rule.negative : rule.positive).push_back(number(literal.atom));
     }
   }
 
@@ -29,7 +31,8 @@ class Enumerator {
     const PlainClause& clause = program_.clauses[index];
     if (clause.probabilities.empty()) return pick_from(index + 1, probability);
     for (std::size_t& pick = picks_[index] = 0; pick <= clause.heads.size(); ++pick) {
-      pick_from(index + 1, probability * (pick < clause.heads.size() ? clause.probabilities[pick] : remainder_of(clause)));
+      pick_from(index + 1,
+                probability * (pick < clause.heads.size() ? clause.probabilities[pick] : remainder_of(clause)));
     }
   }
 
@@ -82,7 +85,8 @@ class Enumerator {
 
 std::string PlainClause::text() const {
   std::string text;
-  for (std::size_t i = 0; i < heads.size(); ++i) text += (i > 0 ? "; " : "") + (probabilities.empty() ? "" : fmt::format("{}::", probabilities[i])) + heads[i];
+  for (std::size_t i = 0; i < heads.size(); ++i)
+    text += (i > 0 ? "; " : "") + (probabilities.empty() ? "" : fmt::format("{}::", probabilities[i])) + heads[i];
   for (std::size_t i = 0; i < body.size(); ++i) text += (i > 0 ? ", " : " :- ") + body[i].text();
   return text + ".\n";
 }
@@ -97,11 +101,14 @@ std::string PlainProgram::text() const {
 
 double PlainProgram::world_count() const {
   double count = 1;
-  for (const PlainClause& clause : clauses) count *= static_cast<double>(clause.probabilities.size() + (remainder_of(clause) > 0 ? 1 : 0));
+  for (const PlainClause& clause : clauses)
+    count *= static_cast<double>(clause.probabilities.size() + (remainder_of(clause) > 0 ? 1 : 0));
   return count;
 }
 
-void for_each_world(const PlainProgram& program, const std::function<void(const World&)>& visit) { Enumerator(program, visit).pick_from(0, 1); }
+void for_each_world(const PlainProgram& program, const std::function<void(const World&)>& visit) {
+  Enumerator(program, visit).pick_from(0, 1);
+}
 
 Enumerated enumerate(const PlainProgram& program) {
   Enumerated result;

@@ -23,13 +23,17 @@ class Generator {
       case Shape::FirstOrder: add_first_order(); break;
       default: add_propositional(shape);
     }
-    for (int count = dice_.between(1, 4); count > 0; --count) program_.queries.push_back({dice_.one_of(askable_), dice_.percent(10)});
-    for (int count = dice_.between(-1, 2); count > 0; --count) program_.evidence.push_back({dice_.one_of(askable_), dice_.percent(40)});
+    for (int count = dice_.between(1, 4); count > 0; --count)
+      program_.queries.push_back({dice_.one_of(askable_), dice_.percent(10)});
+    for (int count = dice_.between(-1, 2); count > 0; --count)
+      program_.evidence.push_back({dice_.one_of(askable_), dice_.percent(40)});
     return program_;
   }
 
  private:
-  void add(std::string head, std::vector<PlainLiteral> body) { program_.clauses.push_back({{std::move(head)}, {}, std::move(body)}); }
+  void add(std::string head, std::vector<PlainLiteral> body) {
+    program_.clauses.push_back({{std::move(head)}, {}, std::move(body)});
+  }
   const PlainClause& add_uncertain(std::vector<std::string> heads, std::vector<PlainLiteral> body = {}) {
     std::vector<double> probabilities = dice_.probabilities(heads.size());
     return program_.clauses.emplace_back(PlainClause{std::move(heads), std::move(probabilities), std::move(body)});
@@ -41,12 +45,15 @@ class Generator {
     const int atoms = facts + dice_.between(2, 7);
     const auto name = [](int atom) { return fmt::format("a{}", atom); };
     for (int atom = 0; atom < atoms; ++atom) askable_.push_back(name(atom));
-    for (int atom = 0; atom < facts; ++atom) atom + 1 < facts && dice_.percent(20) ? add_uncertain({name(atom), name(atom + 1)}) : add_uncertain({name(atom)});
+    for (int atom = 0; atom < facts; ++atom)
+      atom + 1 < facts&& dice_.percent(20) ? add_uncertain({name(atom), name(atom + 1)}) : add_uncertain({name(atom)});
     for (int rules = dice_.between(atoms - facts, 3 * (atoms - facts)) + (is_wide ? 6 : 0); rules > 0; --rules) {
       const int head = dice_.between(facts, atoms - 1);
       // Strata of four atoms.
       const int stratum_start = head - (head - facts) % 4;
-      const int last_positive = shape == Shape::Unrestricted ? atoms - 1 : shape == Shape::Stratified ? std::min(stratum_start + 3, atoms - 1) : head - 1;
+      const int last_positive = shape == Shape::Unrestricted ? atoms - 1
+                                : shape == Shape::Stratified ? std::min(stratum_start + 3, atoms - 1)
+                                                             : head - 1;
       const int last_negative = shape == Shape::Stratified ? stratum_start - 1 : last_positive;
       std::vector<PlainLiteral> body;
       for (int length = dice_.between(1, is_wide && dice_.percent(30) ? 9 : 3); length > 0; --length) {
@@ -68,10 +75,12 @@ class Generator {
         "path(X,Y) :- link(X,Y).\npath(X,Y) :- link(X,Z), path(Z,Y).\n",
         "path(X,Y) :- path(X,Z), link(Z,Y).\npath(X,Y) :- link(X,Y).\n",
         "path(X,Y) :- link(X,Y).\npath(X,Y) :- path(X,Z), path(Z,Y).\n",
-        "path(X,Y) :- odd(X,Y); even(X,Y).\nodd(X,Y) :- link(X,Y).\nodd(X,Y) :- link(X,Z), even(Z,Y).\neven(X,Y) :- link(X,Z), odd(Z,Y).\n"};
+        "path(X,Y) :- odd(X,Y); even(X,Y).\nodd(X,Y) :- link(X,Y).\nodd(X,Y) :- link(X,Z), even(Z,Y).\neven(X,Y) :- "
+        "link(X,Z), odd(Z,Y).\n"};
     const int nodes = dice_.between(3, 7);
     const auto atom = [](const char* name, int from, int to) { return fmt::format("{}({},{})", name, from, to); };
-    program_.source = dice_.one_of(closures) + "link(X,Y) :- edge(X,Y).\n" + (is_undirected ? "link(X,Y) :- edge(Y,X).\n" : "");
+    program_.source =
+        dice_.one_of(closures) + "link(X,Y) :- edge(X,Y).\n" + (is_undirected ? "link(X,Y) :- edge(Y,X).\n" : "");
     const std::array targets{dice_.between(1, nodes), dice_.between(1, nodes)};
     for (int edges = dice_.between(nodes, 11); edges > 0; --edges) {
       const int a = dice_.between(1, nodes);
@@ -79,10 +88,14 @@ class Generator {
       program_.source += add_uncertain({atom("edge", a, b)}).text();
       if (dice_.percent(10)) askable_.push_back(atom("edge", a, b));
       for (const auto& [from, to] : {std::pair(a, b), is_undirected ? std::pair(b, a) : std::pair(a, b)}) {
-        for (const int target : targets) add(atom("path", from, target), to == target ? std::vector<PlainLiteral>{{atom("edge", a, b)}} : std::vector<PlainLiteral>{{atom("edge", a, b)}, {atom("path", to, target)}});
+        for (const int target : targets)
+          add(atom("path", from, target),
+              to == target ? std::vector<PlainLiteral>{{atom("edge", a, b)}}
+                           : std::vector<PlainLiteral>{{atom("edge", a, b)}, {atom("path", to, target)}});
       }
     }
-    for (int node = 1; node <= nodes; ++node) askable_.push_back(atom("path", node, targets[dice_.percent(80) ? 0 : 1]));
+    for (int node = 1; node <= nodes; ++node)
+      askable_.push_back(atom("path", node, targets[dice_.percent(80) ? 0 : 1]));
   }
 
   void add_contagion() {
@@ -106,7 +119,8 @@ class Generator {
     std::vector<std::vector<std::string>> variables;
     for (int count = dice_.between(2, 6); count > 0; --count) {
       std::vector<std::string> values(dice_.between(2, 4));
-      for (std::size_t value = 0; value < values.size(); ++value) askable_.push_back(values[value] = fmt::format("v({},{})", value, variables.size()));
+      for (std::size_t value = 0; value < values.size(); ++value)
+        askable_.push_back(values[value] = fmt::format("v({},{})", value, variables.size()));
       std::vector<std::vector<PlainLiteral>> rows(1);
       for (int parents = variables.empty() ? 0 : dice_.between(1, 2); parents > 0; --parents) {
         const std::vector<std::string>& parent = dice_.one_of(variables);
@@ -126,21 +140,25 @@ class Generator {
     static const std::vector<std::string> terms{"X", "Y", "Z", "X", "Y", "1", "2"};
     const auto atom = [&](int predicate, const std::vector<std::string>& from) {
       const std::string first = dice_.one_of(from);
-      return predicate % 2 == 0 ? fmt::format("p{}({})", predicate, first) : fmt::format("p{}({},{})", predicate, first, dice_.one_of(from));
+      return predicate % 2 == 0 ? fmt::format("p{}({})", predicate, first)
+                                : fmt::format("p{}({},{})", predicate, first, dice_.one_of(from));
     };
     program_.source = "item(1). item(2).\n";
-    for (int count = dice_.between(3, 6); count > 0; --count) program_.source += add_uncertain({atom(dice_.between(0, 2), {"1", "2"})}).text();
+    for (int count = dice_.between(3, 6); count > 0; --count)
+      program_.source += add_uncertain({atom(dice_.between(0, 2), {"1", "2"})}).text();
     for (int count = dice_.between(2, 6); count > 0; --count) {
       const int head = dice_.between(2, 5);
       PlainClause clause{{atom(head, terms)}};
       if (dice_.percent(10)) clause.heads.push_back(atom(head, terms));
       if (clause.heads.size() > 1 || dice_.percent(15)) clause.probabilities = dice_.probabilities(clause.heads.size());
-      for (int length = dice_.between(1, 3); length > 0; --length) clause.body.push_back({atom(dice_.between(0, head | 1), terms)});
+      for (int length = dice_.between(1, 3); length > 0; --length)
+        clause.body.push_back({atom(dice_.between(0, head | 1), terms)});
       if (dice_.percent(30)) clause.body.push_back({atom(dice_.between(0, (head & ~1) - 1), terms), true});
       std::vector<PlainClause> instances{clause};
       for (const char variable : {'X', 'Y', 'Z'}) {
         if (clause.text().find(variable) == std::string::npos) continue;
-        clause.body.insert(std::ranges::find(clause.body, true, &PlainLiteral::is_negated), {fmt::format("item({})", variable)});
+        clause.body.insert(std::ranges::find(clause.body, true, &PlainLiteral::is_negated),
+                           {fmt::format("item({})", variable)});
         for (const PlainClause& open : std::exchange(instances, {})) {
           for (const char value : {'1', '2'}) {
             PlainClause& instance = instances.emplace_back(open);
@@ -165,7 +183,8 @@ class Generator {
 std::vector<double> Dice::probabilities(std::size_t count) {
   std::vector<double> shares(count + 1);
   double total = 0;
-  for (double& share : shares) total += share = percent(3) || (count > 1 && &share == &shares.back() && percent(60)) ? 0 : between(1, 9);
+  for (double& share : shares)
+    total += share = percent(3) || (count > 1 && &share == &shares.back() && percent(60)) ? 0 : between(1, 9);
   shares.pop_back();
   for (double& share : shares) share /= std::max(total, 1.0);
   return shares;

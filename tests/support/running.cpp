@@ -20,7 +20,9 @@ Answers answers_of(const Inference& inference) {
   return answers;
 }
 
-Answers answers_of(const std::string& text, const InferOptions& options) { return answers_of(model_of(text).infer(options)); }
+Answers answers_of(const std::string& text, const InferOptions& options) {
+  return answers_of(model_of(text).infer(options));
+}
 
 Error error_of(const std::string& text, const Limits& limits) {
   try {
@@ -34,7 +36,9 @@ Error error_of(const std::string& text, const Limits& limits) {
 }
 
 testing::AssertionResult agree(const Answers& got, const Answers& wanted) {
-  const auto is_close = [](const auto& a, const auto& b) { return a.first == b.first && std::fabs(a.second - b.second) <= 1e-9 * std::fabs(b.second); };
+  const auto is_close = [](const auto& a, const auto& b) {
+    return a.first == b.first && std::fabs(a.second - b.second) <= 1e-9 * std::fabs(b.second);
+  };
   if (std::ranges::equal(got, wanted, is_close)) return testing::AssertionSuccess();
   return testing::AssertionFailure() << fmt::format("got {}\nnot {}", got, wanted);
 }
@@ -49,8 +53,9 @@ testing::AssertionResult behaves_as(const Enumerated& wanted, const std::string&
     expected["the evidence"] = wanted.evidence;
     return agree(got, expected) << "\nfrom\n" << text;
   } catch (const Error& error) {
-    const bool is_due = error.kind() == ErrorKind::NegativeCycle ? wanted.is_undefined || wanted.evidence == 0
-                                                                 : error.kind() == ErrorKind::InconsistentEvidence && wanted.evidence == 0;
+    const bool is_due = error.kind() == ErrorKind::NegativeCycle
+                            ? wanted.is_undefined || wanted.evidence == 0
+                            : error.kind() == ErrorKind::InconsistentEvidence && wanted.evidence == 0;
     return testing::AssertionResult(is_due) << error.report() << "from\n" << text;
   }
 }

@@ -23,7 +23,8 @@ Error error_of(const std::string& text, const Limits& limits = {});
 /// The same queries, and values within a relative 1e-9.
 testing::AssertionResult agree(const Answers& got, const Answers& wanted);
 /// Whether a text has the answers, or the error, that enumeration gives.
-testing::AssertionResult behaves_as(const Enumerated& wanted, const std::string& text, const InferOptions& options = {});
+testing::AssertionResult behaves_as(const Enumerated& wanted, const std::string& text,
+                                    const InferOptions& options = {});
 
 /// A folder that lasts as long as a test.
 class Scratch {

@@ -29,7 +29,8 @@ RowWalk walk_of(Term term) {
 }
 
 std::pair<Predicate&, Id> row_of(Machine& m, Term reference) {
-  return {m.program.predicate(static_cast<Id>(reference.small_integer() >> 32)), static_cast<Id>(reference.small_integer())};
+  return {m.program.predicate(static_cast<Id>(reference.small_integer() >> 32)),
+          static_cast<Id>(reference.small_integer())};
 }
 
 template <bool AtFront>
@@ -58,7 +59,8 @@ bool take_row(Machine& m, Arguments a) {
   RowWalk walk = walk_of(a[0]);
   const Id predicate = static_cast<Id>(walk.predicate);
   const Id row = m.program.predicate(predicate).clauses.take(walk.cursor);
-  return m.unify(a[1], Term::integer(static_cast<std::int64_t>(pair_key(predicate, row)))) && m.unify(a[2], walk_term(m, walk));
+  return m.unify(a[1], Term::integer(static_cast<std::int64_t>(pair_key(predicate, row)))) &&
+         m.unify(a[2], walk_term(m, walk));
 }
 
 /// '$row'(Reference, Head, Body, Label).
@@ -72,13 +74,15 @@ bool read_row(Machine& m, Arguments a) {
   const RuleText rule = m.program.rules[row.rule];
   std::vector<Term> variables;
   return m.unify(a[1], m.heap.instantiate(rule.head, variables)) &&
-         m.unify(a[2], m.heap.instantiate(rule.body, variables)) && m.unify(a[3], m.heap.instantiate(rule.label, variables));
+         m.unify(a[2], m.heap.instantiate(rule.body, variables)) &&
+         m.unify(a[3], m.heap.instantiate(rule.label, variables));
 }
 
 bool erase_row(Machine& m, Arguments a) {
   const auto [predicate, id] = row_of(m, a[0]);
   if (m.program.modules[predicate.module].is_library && predicate.has_bodies) {
-    m.program.fail(ErrorKind::Permission, kNowhere, m.program.indicator(predicate.functor) + " is built in and cannot be changed");
+    m.program.fail(ErrorKind::Permission, kNowhere,
+                   m.program.indicator(predicate.functor) + " is built in and cannot be changed");
   }
   if (predicate.clauses[id].erased_at != kNone) return false;
   m.note_change("retract");
@@ -87,9 +91,7 @@ bool erase_row(Machine& m, Arguments a) {
   return true;
 }
 
-Predicate& declared(Machine& m, Term functor) {
-  return definable(m.program, m.module(), functor, m.site().position);
-}
+Predicate& declared(Machine& m, Term functor) { return definable(m.program, m.module(), functor, m.site().position); }
 
 template <bool Predicate::*Flag>
 bool declare(Machine& m, Arguments a) {

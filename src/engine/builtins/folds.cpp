@@ -11,7 +11,8 @@ constexpr Term kNoValue = Term::atom(sym::of("none"));
 /// once and keeps one atom for each value so far, so that counting n items takes n^2 rules rather than 2^n.
 class Folder {
  public:
-  Folder(Machine& machine, std::vector<Term> folds) : machine_(machine), ground_(machine.ground), folds_(std::move(folds)) {
+  Folder(Machine& machine, std::vector<Term> folds)
+      : machine_(machine), ground_(machine.ground), folds_(std::move(folds)) {
     std::vector<Term> start;
     for (const Term fold : folds_) start.push_back(is_extreme(fold) ? kNoValue : Term::integer(0));
     states_.push_back({kAlways, machine.store.compound(sym::kTuple, start)});
@@ -36,7 +37,8 @@ class Folder {
   static bool is_extreme(Term fold) { return fold.name() == sym::of("max_list") || fold.name() == sym::of("min_list"); }
 
   [[nodiscard]] bool excludes_all(Literal literal, std::span<const Item> others) const {
-    return std::all_of(others.begin(), others.end(), [&](const Item& other) { return ground_.excludes(literal, other.literal); });
+    return std::all_of(others.begin(), others.end(),
+                       [&](const Item& other) { return ground_.excludes(literal, other.literal); });
   }
 
   Term folded(Term fold, Term so_far, Term item) {
@@ -47,7 +49,8 @@ class Folder {
     if (so_far == kNoValue) return value.to_term(machine_.store);
     const Number old = Number::of(machine_.store, so_far);
     if (!is_extreme(fold)) return calculator.apply(Term::functor(sym::of("+"), 2), old, value).to_term(machine_.store);
-    const bool is_better = fold.name() == sym::of("max_list") ? std::is_gt(compare(value, old)) : std::is_lt(compare(value, old));
+    const bool is_better =
+        fold.name() == sym::of("max_list") ? std::is_gt(compare(value, old)) : std::is_lt(compare(value, old));
     return is_better ? value.to_term(machine_.store) : so_far;
   }
 
@@ -91,7 +94,8 @@ class Folder {
   Literal none_of(std::span<const Item> items) {
     const Atom& first = ground_.atom(items[0].literal.atom());
     if (items.size() == 2 && items[0].literal == ~items[1].literal) return kNever;
-    if (!items[0].literal.negated() && first.is_outcome() && ground_.choice(first.choice).outcome_count == items.size()) return kNever;
+    if (!items[0].literal.negated() && first.is_outcome() && ground_.choice(first.choice).outcome_count == items.size())
+      return kNever;
     std::vector<Literal> negations;
     for (const Item& item : items) negations.push_back(~item.literal);
     return ground_.conjoin(negations);

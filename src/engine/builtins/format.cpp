@@ -39,7 +39,8 @@ class Formatter {
   };
 
   [[noreturn]] void fail(const std::string& message) const {
-    raise(machine_.program, machine_.store.compound("format", {machine_.store.atom(message)}), ErrorKind::Type, message);
+    raise(machine_.program, machine_.store.compound("format", {machine_.store.atom(message)}), ErrorKind::Type,
+          message);
   }
 
   Term take() {
@@ -125,7 +126,9 @@ class Formatter {
       case '~': text_ += '~'; break;
       case 't': fills_.push_back({text_.size(), static_cast<char32_t>(count_or(' '))}); break;
       case '|': pad_to(count_or(0)); break;
-      case '+': pad_to((text_.find('\n', last_stop_) == std::string::npos ? column_at(last_stop_) : 0) + count_or(8)); break;
+      case '+':
+        pad_to((text_.find('\n', last_stop_) == std::string::npos ? column_at(last_stop_) : 0) + count_or(8));
+        break;
       default: fail("the format has a directive that is unknown");
     }
   }
@@ -138,7 +141,9 @@ class Formatter {
   std::size_t last_stop_ = 0;
 };
 
-std::string formatted(Machine& m, Term pattern, Term values) { return Formatter(m, values).run(list_text_of(m, pattern)); }
+std::string formatted(Machine& m, Term pattern, Term values) {
+  return Formatter(m, values).run(list_text_of(m, pattern));
+}
 
 bool format_to(Machine& m, Arguments a) {
   const Term sink = a[0];

@@ -50,9 +50,11 @@ Term sorted(Machine& m, std::vector<Term> items, Sorting sorting) {
   }
   const auto order = [&](Term a, Term b) {
     m.engine.budget.spend();
-    return sorting.key == 0 ? compare_terms(m.store, a, b) : compare_terms(m.store, a[sorting.key - 1], b[sorting.key - 1]);
+    return sorting.key == 0 ? compare_terms(m.store, a, b)
+                            : compare_terms(m.store, a[sorting.key - 1], b[sorting.key - 1]);
   };
-  std::stable_sort(items.begin(), items.end(), [&](Term a, Term b) { return (sorting.descends ? order(b, a) : order(a, b)) < 0; });
+  std::stable_sort(items.begin(), items.end(),
+                   [&](Term a, Term b) { return (sorting.descends ? order(b, a) : order(a, b)) < 0; });
   if (sorting.drops_equals) {
     items.erase(std::unique(items.begin(), items.end(), [&](Term a, Term b) { return order(a, b) == 0; }), items.end());
   }

@@ -36,7 +36,8 @@ bool operators(Machine& m, Arguments a) {
       if (!use) return;
       const auto side = [&](bool exists, int priority) { return !exists ? "" : priority == use.priority ? "y" : "x"; };
       const std::string type = std::string(side(has_left, use.left)) + "f" + side(has_right, use.right);
-      found.push_back(m.store.compound(sym::of("op"), {Term::integer(use.priority), m.store.atom(type), Term::atom(name)}));
+      found.push_back(
+          m.store.compound(sym::of("op"), {Term::integer(use.priority), m.store.atom(type), Term::atom(name)}));
     };
     add(table.prefix(name), false, true);
     add(table.infix(name), true, true);

@@ -29,7 +29,8 @@ void define_with_values(Program& program) {
                       {"write", Count, [](Machine& m, Arguments a) { return emit(m, joined(m, a, Count, " ")); }},
                       {"writeln", Count, write_line},
                       {"writenl", Count, write_line},
-                      {"debugprint", Count, [](Machine& m, Arguments a) { return emit(m, joined(m, a, Count, " ") + '\n', true); }},
+                      {"debugprint", Count,
+                       [](Machine& m, Arguments a) { return emit(m, joined(m, a, Count, " ") + '\n', true); }},
                       {"error", Count, raise_users_error<Count>},
                   });
   if constexpr (Count < kMostValues) define_with_values<Count + 1>(program);
@@ -41,13 +42,14 @@ bool write_quoted(Machine& m, Arguments a) { return emit(m, written(m, a[0], {.n
 
 void define_output_builtins(Program& program) {
   define_with_values<1>(program);
-  define(program, {
-                      {"nl", 0, [](Machine& m, Arguments) { return emit(m, "\n"); }},
-                      {"print", 1, write_quoted},
-                      {"writeq", 1, write_quoted},
-                      {"write_canonical", 1,
-                       [](Machine& m, Arguments a) { return emit(m, written(m, a[0], {.spaced = false, .operators = false})); }},
-                  });
+  define(program,
+         {
+             {"nl", 0, [](Machine& m, Arguments) { return emit(m, "\n"); }},
+             {"print", 1, write_quoted},
+             {"writeq", 1, write_quoted},
+             {"write_canonical", 1,
+              [](Machine& m, Arguments a) { return emit(m, written(m, a[0], {.spaced = false, .operators = false})); }},
+         });
 }
 
 }  // namespace haply

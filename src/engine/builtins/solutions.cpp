@@ -17,7 +17,8 @@ bool put(Machine& m, Arguments a) {
   const Mark mark = Mark::of(a[0]);
   const Literal literal = m.ground.conjoin(m.assumptions.since(mark.assumed));
   const Term term = a[1];
-  m.bags.at(mark.place).push_back(term.is_constant() ? Collected{literal, term, {}} : Collected{literal, {}, m.heap.snapshot(term)});
+  m.bags.at(mark.place)
+      .push_back(term.is_constant() ? Collected{literal, term, {}} : Collected{literal, {}, m.heap.snapshot(term)});
   m.engine.budget.spend(2);
   return true;
 }
@@ -26,7 +27,8 @@ bool put(Machine& m, Arguments a) {
 bool close_bag(Machine& m, Arguments a) {
   const std::vector<Collected> bag = std::move(m.bags.at(Mark::of(a[0]).place));
   m.bags.pop_back();
-  const bool is_certain = std::all_of(bag.begin(), bag.end(), [](const Collected& item) { return item.literal == kAlways; });
+  const bool is_certain =
+      std::all_of(bag.begin(), bag.end(), [](const Collected& item) { return item.literal == kAlways; });
   std::size_t cells = 0;
   for (const Collected& item : bag) cells += item.snapshot.cells.size() + 3;
   m.heap.reserve(cells);
@@ -44,7 +46,8 @@ template <typename Part>
 Lists<Id> variants(Machine& m, const std::vector<Item>& items, Part part) {
   KeyNumbering keys;
   std::vector<std::pair<Id, Id>> keyed;
-  for (Id i = 0; i < items.size(); ++i) keyed.emplace_back(keys.insert(m.store.intern(part(items[i].term)).bits()).first, i);
+  for (Id i = 0; i < items.size(); ++i)
+    keyed.emplace_back(keys.insert(m.store.intern(part(items[i].term)).bits()).first, i);
   return Lists<Id>::group(keys.size(), keyed);
 }
 
@@ -64,7 +67,8 @@ bool distinct_items(Machine& m, Arguments a) {
 
 bool sort_items(Machine& m, Arguments a) {
   std::vector<Item> items = conditional_items_of(m, a[0]);
-  std::stable_sort(items.begin(), items.end(), [&](const Item& x, const Item& y) { return compare_terms(m.store, x.term, y.term) < 0; });
+  std::stable_sort(items.begin(), items.end(),
+                   [&](const Item& x, const Item& y) { return compare_terms(m.store, x.term, y.term) < 0; });
   return m.unify(a[1], conditional_list(m, items));
 }
 
@@ -95,17 +99,18 @@ bool is_standard(Machine& m, Arguments a) {
 }  // namespace
 
 void define_solution_builtins(Program& program) {
-  define(program, {
-                      {"$open_bag", 1, open_bag},
-                      {"$put", 2, put},
-                      {"$close_bag", 2, close_bag},
-                      {"$distinct_items", 2, distinct_items},
-                      {"$sort_items", 2, sort_items},
-                      {"$group_items", 2, group_items},
-                      {"$is_standard", 2, is_standard},
-                      {"$assume", 1, [](Machine& m, Arguments a) { return m.assumptions.assume(literal_of(m, a[0])); }},
-                      {"$assume_not", 1, [](Machine& m, Arguments a) { return m.assumptions.assume(~literal_of(m, a[0])); }},
-                  });
+  define(program,
+         {
+             {"$open_bag", 1, open_bag},
+             {"$put", 2, put},
+             {"$close_bag", 2, close_bag},
+             {"$distinct_items", 2, distinct_items},
+             {"$sort_items", 2, sort_items},
+             {"$group_items", 2, group_items},
+             {"$is_standard", 2, is_standard},
+             {"$assume", 1, [](Machine& m, Arguments a) { return m.assumptions.assume(literal_of(m, a[0])); }},
+             {"$assume_not", 1, [](Machine& m, Arguments a) { return m.assumptions.assume(~literal_of(m, a[0])); }},
+         });
 }
 
 }  // namespace haply

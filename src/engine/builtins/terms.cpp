@@ -128,7 +128,8 @@ void define_term_builtins(Program& program) {
              {"$arg", 3, argument},
              {"=..", 2, univ, kProtected},
              {"copy_term", 2, [](Machine& m, Arguments a) { return m.unify(a[1], m.heap.copy(a[0])); }},
-             {"term_variables", 2, [](Machine& m, Arguments a) { return m.unify(a[1], m.heap.list(variables_of(m, a[0]))); }},
+             {"term_variables", 2,
+              [](Machine& m, Arguments a) { return m.unify(a[1], m.heap.list(variables_of(m, a[0]))); }},
              {"unify_with_occurs_check", 2, unify_with_occurs_check},
              {"$free_variables", 4, free_variables},
          });

@@ -10,8 +10,8 @@ namespace {
 /// The number that the whole text spells, or none.
 Term number_in(Machine& m, std::string_view text) {
   const bool has_plus = text.starts_with('+');
-  if (text.find_first_of("0123456789") == std::string_view::npos || text.find_first_of("(%/") != std::string_view::npos ||
-      text.ends_with('.')) {
+  if (text.find_first_of("0123456789") == std::string_view::npos ||
+      text.find_first_of("(%/") != std::string_view::npos || text.ends_with('.')) {
     return {};
   }
   try {
