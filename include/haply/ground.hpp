@@ -1,5 +1,8 @@
 #pragma once
 
+#include <string_view>
+
+#include "haply/limits.hpp"
 #include "haply/question.hpp"
 
 namespace haply {
@@ -19,5 +22,8 @@ struct GroundOptions {
   bool unrolls_loops = false;    ///< Cnf always does.
   bool names_variables = false;  ///< In comments of a Cnf.
 };
+
+/// Lays out a graph in the DOT language. It needs Graphviz's `dot` on the path.
+std::string draw_as_svg(std::string_view dot, const Limits& limits = {});
 
 }  // namespace haply

@@ -11,6 +11,7 @@
 #include "haply/ground.hpp"
 #include "haply/infer.hpp"
 #include "haply/limits.hpp"
+#include "haply/sample.hpp"
 
 namespace haply {
 
@@ -51,8 +52,12 @@ class Model {
   /// Each row of a CSV, TSV or blank-separated file becomes a fact of the predicate.
   void load_facts(std::string_view predicate, const std::filesystem::path& table, const Limits& limits = {});
 
-  /// The probability of each query, given the evidence.
+  /// The probability of each query, given the evidence. At a limit, the approximate methods return what they have.
   Inference infer(const InferOptions& options = {}, const Limits& limits = {});
+  /// Exact answers, each with proofs that exclude each other, the likeliest first. All of them sum to its value.
+  Inference explain(const ExplainOptions& options = {}, const Limits& limits = {});
+  /// Draws worlds given the evidence. Each answer is the share of them in which a query held.
+  Inference sample(const SampleOptions& options = {}, const Limits& limits = {});
   /// The part of the ground program that the queries and the evidence depend on.
   std::string ground(const GroundOptions& options = {}, const Limits& limits = {});
 

@@ -11,6 +11,7 @@
 #include <thread>
 
 #include "haply/error.hpp"
+#include "haply/ground.hpp"
 
 namespace haply {
 namespace {
@@ -58,6 +59,12 @@ std::string svg_of(std::string_view dot, Budget& budget) {
   std::string svg;
   for (int c = 0; (c = std::fgetc(output.get())) != EOF;) svg += static_cast<char>(c);
   return svg;
+}
+
+std::string draw_as_svg(std::string_view dot, const Limits& limits) {
+  Budget budget;
+  budget.start(limits);
+  return svg_of(dot, budget);
 }
 
 }  // namespace haply

@@ -8,33 +8,45 @@ namespace haply {
 
 std::string_view version() { return HAPLY_VERSION; }
 
-Model::State::State(ModelOptions options)
+Context::Context(ModelOptions options)
     : on_stage(std::move(options.on_stage)),
       engine(budget,
              {std::move(options.arguments), std::move(options.library_folders), std::move(options.probability_column),
               std::move(options.on_output), std::move(options.on_diagnostic), std::move(options.on_warning)}) {}
 
-Subject Model::State::read_goal(const std::string& text, const char* role) {
+Subject Context::read_goal(const std::string& text, const char* role) {
   Program& program = engine.program;
   const Source& source = program.sources.add(role, decode_text(text, role));
   const Sentence sentence = Parser(program.store, program.operators, source.name, source.text).only();
   return {sentence.term, source.start + static_cast<Position>(sentence.offset)};
 }
 
-Grounding Model::State::ground(const Question& question, bool keeps_certain_facts) {
+Goals Context::goals(const Question& question, Labels labels) {
+  Grounder grounder(engine, labels);
+  Goals goals{question.queries.empty() ? grounder.own_queries() : std::vector<Subject>(), grounder.own_evidence()};
+  for (const std::string& text : question.queries) goals.queries.push_back(read_goal(text, "<query>"));
+  for (const std::string& text : question.evidence) goals.evidence.push_back(read_goal(text, "<evidence>"));
+  for (Subject& query : goals.queries) {
+    if (query.term.is(sym::of("not"), 1)) query.term = engine.program.store.compound(sym::kNot, {query.term[0]});
+  }
+  return goals;
+}
+
+Answer Context::answer_to(const Subject& query, LineCounter& lines) const {
+  const auto [line, column] = lines.line_and_column(query.position);
+  engine.budget.spend(20);
+  return {.query = engine.program.write(query.term), .line = line, .column = column};
+}
+
+void require(bool is_met, const char* demand) {
+  if (!is_met) throw Error(ErrorKind::Usage, demand);
+}
+
+Grounding Context::ground(const Goals& goals, Labels labels, bool keeps_certain_facts) {
   const Stopwatch watch;
-  Grounder grounder(engine);
-  if (keeps_certain_facts) grounder.keep_certain_facts();
-  for (const std::string& text : question.queries) {
-    const Subject query = read_goal(text, "<query>");
-    grounder.add_query(query.term, kUserModule, query.position);
-  }
-  if (question.queries.empty()) grounder.add_own_queries();
-  grounder.add_own_evidence();
-  for (const std::string& text : question.evidence) {
-    const Subject literal = read_goal(text, "<evidence>");
-    grounder.add_evidence(literal.term, true, kUserModule, literal.position);
-  }
+  Grounder grounder(engine, labels);
+  if (keeps_certain_facts) grounder.machine().keep_certain_facts();
+  grounder.add(goals);
   Grounding grounding = grounder.finish();
   report("ground", watch, [&] {
     const GroundProgram& program = grounding.problem.program;

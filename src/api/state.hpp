@@ -7,8 +7,9 @@
 
 namespace haply {
 
-struct Model::State {
-  explicit State(ModelOptions options);
+/// A loaded model, with what all its tasks need.
+struct Context {
+  explicit Context(ModelOptions options);
 
   /// Runs one call of the API under its limits.
   template <typename Work>
@@ -29,11 +30,23 @@ struct Model::State {
 
   /// Reads a goal that was given apart from the model.
   Subject read_goal(const std::string& text, const char* role);
-  Grounding ground(const Question& question, bool keeps_certain_facts = false);
+  Goals goals(const Question& question, Labels labels = Labels::Probabilities);
+  Grounding ground(const Goals& goals, Labels labels = Labels::Probabilities, bool keeps_certain_facts = false);
+  /// An exact answer of 0, to be filled in.
+  Answer answer_to(const Subject& query, LineCounter& lines) const;
+  /// Lifts the limits, so that what was found can be written down.
+  void wind_up() { budget.start({.memory_bytes = SIZE_MAX}); }
 
   std::function<void(const Stage&)> on_stage;
   Budget budget;
   Engine engine;
 };
+
+struct Model::State : Context {
+  using Context::Context;
+};
+
+/// Throws an Error of kind Usage unless an option is as it must be.
+void require(bool is_met, const char* demand);
 
 }  // namespace haply

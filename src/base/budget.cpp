@@ -50,6 +50,15 @@ void Budget::start(Limits limits) {
   next_report_ = Clock::now() + 1s;
 }
 
+Budget Budget::for_task(bool reports) {
+  memory_limit();
+  Budget task = *this;
+  task.limits_.threads = 1;
+  if (!reports) task.limits_.on_progress = nullptr;
+  task.describe_ = [activity = activity()] { return activity; };
+  return task;
+}
+
 std::string Budget::activity() const { return describe_ ? describe_() : "reading the model"; }
 
 std::size_t Budget::memory_limit() {

@@ -6,6 +6,7 @@
 #include <functional>
 #include <string>
 
+#include "haply/error.hpp"
 #include "haply/limits.hpp"
 
 namespace haply {
@@ -44,6 +45,9 @@ class Budget {
 
   [[nodiscard]] std::uint64_t work() const { return work_; }
   [[nodiscard]] unsigned threads() const { return limits_.threads; }
+  [[nodiscard]] const Limits& limits() const { return limits_; }
+  /// The same limits, for a task on another thread. `reports` lets it tell of progress.
+  [[nodiscard]] Budget for_task(bool reports);
 
  private:
   using Clock = std::chrono::steady_clock;
@@ -58,6 +62,9 @@ class Budget {
   Clock::time_point next_memory_check_;
   Clock::time_point next_report_;
 };
+
+/// Whether the error says only that a limit was reached.
+inline bool is_at_limit(const Error& error) { return error.kind() >= ErrorKind::Timeout; }
 
 /// A share of counted work, for one of several methods that take turns.
 class Turn {

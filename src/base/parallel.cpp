@@ -6,6 +6,9 @@
 
 #include <atomic>
 #include <cfenv>
+#include <exception>
+#include <mutex>
+#include <thread>
 
 namespace haply {
 
@@ -33,6 +36,36 @@ void run_in_parallel(Budget& budget, std::size_t count, const std::function<void
   }
   if (underflowed) std::feraiseexcept(FE_UNDERFLOW);
   budget.check();
+}
+
+void run_with_budgets(Budget& budget, std::size_t count, const std::function<void(std::size_t, Budget&)>& task) {
+  if (count < 2 || thread_count(budget) == 1) {
+    for (std::size_t index = 0; index < count; ++index) task(index, budget);
+    return;
+  }
+  const std::thread::id caller = std::this_thread::get_id();
+  const Budget reporting = budget.for_task(true);
+  const Budget silent = budget.for_task(false);
+  std::atomic<std::uint64_t> work = 0;
+  std::atomic<std::size_t> next = 0;
+  // Of several failures the first in order counts, as on one thread.
+  std::mutex mutex;
+  std::pair<std::size_t, std::exception_ptr> failure{count, nullptr};
+  run_in_parallel(budget, thread_count(budget), [&](std::size_t) {
+    Budget own = std::this_thread::get_id() == caller ? reporting : silent;
+    for (std::size_t index = next++; index < count; index = next++) {
+      try {
+        task(index, own);
+      } catch (...) {
+        next = count;
+        const std::scoped_lock lock(mutex);
+        if (index < failure.first) failure = {index, std::current_exception()};
+      }
+    }
+    work += own.work() - silent.work();
+  });
+  if (failure.second) std::rethrow_exception(failure.second);
+  budget.spend(work);
 }
 
 }  // namespace haply

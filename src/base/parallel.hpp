@@ -11,6 +11,9 @@ namespace haply {
 /// An underflow in any of them raises the caller's floating-point flag.
 void run_in_parallel(Budget& budget, std::size_t count, const std::function<void(std::size_t)>& task);
 
+/// The same for long tasks, each with a budget of its own.
+void run_with_budgets(Budget& budget, std::size_t count, const std::function<void(std::size_t, Budget&)>& task);
+
 /// How many tasks may run at once.
 unsigned thread_count(const Budget& budget);
 

@@ -2,6 +2,21 @@
 
 namespace haply {
 
+void Circuit::Step::list_operands(std::size_t entry, std::vector<std::pair<std::size_t, std::size_t>>& operands) const {
+  operands.assign(1, {0, right == kScalars ? kOne : 0});
+  for (const Axis& axis : axes) {
+    if (axis.out == 0) continue;
+    const std::size_t value = entry / axis.out % axis.size;
+    operands[0] = {operands[0].first + value * axis.left, operands[0].second + value * axis.right};
+  }
+  for (const Axis& axis : axes) {
+    const std::size_t count = operands.size();
+    for (std::size_t at = 0; axis.out == 0 && at < count * (axis.size - 1); ++at) {
+      operands.emplace_back(operands[at].first + axis.left, operands[at].second + axis.right);
+    }
+  }
+}
+
 Id Circuit::add_input(const GroundProgram& program, Id outcome) {
   inputs.push_back({add_scalar(), program.origin(outcome), program.atom(outcome).weight});
   return inputs.back().node;

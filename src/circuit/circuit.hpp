@@ -38,6 +38,9 @@ struct Circuit {
     bool is_dense;
     std::vector<Product> products;
     std::vector<Axis> axes;
+
+    /// Of a dense step: the left and the right entry of each product that is added to an entry.
+    void list_operands(std::size_t entry, std::vector<std::pair<std::size_t, std::size_t>>& operands) const;
   };
   struct Input {
     Id node;
@@ -48,6 +51,7 @@ struct Circuit {
   struct Query {
     Id holding;
     Id all;  ///< Probes whose derivatives sum to the root, or kNone.
+    Id place = 0;  ///< Among the queries of the whole problem.
   };
 
   Id scalar_count = 2;

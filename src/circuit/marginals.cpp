@@ -25,7 +25,7 @@ std::optional<Marginals> evaluate(const Circuit& circuit, Budget& budget) {
     for (const Id probe : circuit.probes[list]) sums[list] += derivatives[probe];
   }
   for (Id i = 0; i < circuit.queries.size(); ++i) {
-    const auto [holding, all] = circuit.queries[i];
+    const auto [holding, all, place] = circuit.queries[i];
     marginals.probabilities[i] = std::min(sums[holding] / (all == kNone ? marginals.evidence : sums[all]), Real(1));
   }
   return marginals;

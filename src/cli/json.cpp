@@ -38,4 +38,10 @@ Json& Json::add(std::string_view key, const Json& value) {
   return *this;
 }
 
+Json& Json::merge(const Json& object) {
+  text_.pop_back();
+  text_.append(text_.size() > 1 && object.text_.size() > 2 ? ", " : "").append(object.text_, 1);
+  return *this;
+}
+
 }  // namespace haply::cli

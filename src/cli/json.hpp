@@ -18,6 +18,7 @@ class Json {
   Json(Real number);
   Json(double number);
   Json(std::int64_t number) : text_(std::to_string(number)) {}
+  Json(std::uint64_t number) : text_(std::to_string(number)) {}
   Json(int number) : Json(std::int64_t{number}) {}
   Json(bool truth) : text_(truth ? "true" : "false") {}
   Json(const std::vector<Json>& items);
@@ -27,6 +28,8 @@ class Json {
   static Json object() { return verbatim("{}"); }
   /// Adds a member to an object.
   Json& add(std::string_view key, const Json& value);
+  /// Adds all members of another.
+  Json& merge(const Json& object);
 
   [[nodiscard]] const std::string& text() const { return text_; }
 

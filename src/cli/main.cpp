@@ -23,17 +23,16 @@ int status_of(ErrorKind kind) {
 /// One invocation: a run for each model, and what they print.
 class Invocation {
  public:
-  Invocation(Arguments arguments, Terminal& terminal) : arguments_(std::move(arguments)), terminal_(terminal) {
+  Invocation(Request request, Terminal& terminal) : verb_(*request.verb), command_(std::move(request.command)), arguments_(std::move(request.arguments)), terminal_(terminal) {
     using Clock = std::chrono::steady_clock;
-    if (arguments_.seconds)
-      limits_.deadline = Clock::now() + std::chrono::duration_cast<Clock::duration>(
-                                            std::chrono::duration<double>(*arguments_.seconds));
-    if (arguments_.megabytes) limits_.memory_bytes = static_cast<std::size_t>(*arguments_.megabytes * (1 << 20));
-    limits_.threads = arguments_.threads;
+    const std::chrono::duration<double> allowed(std::min(arguments_.seconds, 1e9));
+    if (arguments_.seconds > 0) limits_.deadline = Clock::now() + std::chrono::duration_cast<Clock::duration>(allowed);
+    if (arguments_.megabytes > 0) limits_.memory_bytes = static_cast<std::size_t>(std::min(arguments_.megabytes, 1e12) * (1 << 20));
+    limits_.threads = static_cast<unsigned>(std::min<std::uint64_t>(arguments_.threads, 4096));
     limits_.cancel = &watch_for_interrupt();
     limits_.on_progress = [this](const Progress& progress) { terminal_.show(progress); };
     ModelOptions& options = arguments_.model;
-    const bool owns_output = is_json() || arguments_.command != Command::Infer;
+    const bool owns_output = is_json() || (&verb_ != &kInfer && &verb_ != &kSample);
     options.on_output = [this, owns_output](std::string_view text) {
       owns_output ? terminal_.complain(text) : terminal_.print(text);
     };
@@ -52,6 +51,8 @@ class Invocation {
     const std::vector<std::string>& files = arguments_.files;
     inputs_.assign(files.begin(), files.end());
     for (const auto& [predicate, file] : arguments_.tables) inputs_.emplace_back(file);
+    for (const std::string& file : command_->own_inputs()) inputs_.emplace_back(file);
+    for (const std::string& file : command_->own_outputs()) require_not_input(file, inputs_);
     require_not_input(arguments_.output, inputs_);
     if (files.size() <= 1 || arguments_.combines) {
       const Report report = report_on(files);
@@ -69,7 +70,7 @@ class Invocation {
 
  private:
   [[nodiscard]] bool is_json() const { return arguments_.layout == Layout::Json || arguments_.layout == Layout::Web; }
-  void emit(const std::string& text) { arguments_.output.empty() ? terminal_.print(text) : void(output_ += text); }
+  void emit(std::string_view text) { arguments_.output.empty() ? terminal_.print(text) : void(output_ += text); }
 
   void run_each(const std::vector<std::string>& files) {
     std::vector<Json> runs;
@@ -81,7 +82,7 @@ class Invocation {
       if (*limits_.cancel) break;
     }
     if (arguments_.layout == Layout::Json)
-      emit(Json::object().add("command", name_of(arguments_.command)).add("runs", runs).text() + "\n");
+      emit(Json::object().add("command", verb_.name).add("runs", runs).text() + "\n");
   }
 
   Report report_on(const std::vector<std::string>& files) {
@@ -92,22 +93,30 @@ class Invocation {
         file == "-" ? model.load_text(read_standard_input(limits_), "<stdin>", limits_)
                     : model.load_file(file, limits_);
       }
-      Report report = answer(model);
-      inputs_.insert(inputs_.end(), model.files().begin(), model.files().end());
-      return report;
-    } catch (const Error& error) {
+      return answer(model);
+} catch (const Error& error) {
       terminal_.complain(error.report());
       status_ = std::max(status_, status_of(error.kind()));
       return report_of(error, arguments_.layout);
     }
   }
 
-  Report answer(Model& model) const {
-    if (arguments_.command == Command::Ground)
-      return report_of_ground_program(model.ground(arguments_.ground, limits_), arguments_.layout);
-    return report_of(model.infer(arguments_.infer, limits_), arguments_.layout);
+  Report answer(Model& model) {
+    const auto note_inputs = [&] { inputs_.insert(inputs_.end(), model.files().begin(), model.files().end()); };
+    const auto save = [&](const std::string& path, std::string_view text) {
+      note_inputs();
+      require_not_input(path, inputs_);
+      write_file(path, text);
+    };
+    Report report = command_->run({model, arguments_, limits_, [this](std::string_view text) { emit(text); }, save});
+    note_inputs();
+    Json head = Json::object();
+    report.json = (arguments_.layout == Layout::Web ? head.add("SUCCESS", true) : head.add("command", verb_.name)).merge(report.json);
+    return report;
   }
 
+  const Verb& verb_;
+  std::unique_ptr<Command> command_;
   Arguments arguments_;
   Terminal& terminal_;
   Limits limits_;
@@ -122,9 +131,9 @@ class Invocation {
   std::optional<Invocation> invocation;
   int status = 0;
   try {
-    Arguments arguments = parse_arguments(words);
-    terminal.print(arguments.notice);
-    if (arguments.notice.empty()) status = invocation.emplace(std::move(arguments), terminal).run();
+    Request request = parse_command_line(words);
+    terminal.print(request.notice);
+    if (request.notice.empty()) status = invocation.emplace(std::move(request), terminal).run();
     terminal.finish();
   } catch (const Error& error) {
     terminal.complain(error.report());

@@ -1,79 +1,70 @@
 #include "report.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 
 namespace haply::cli {
 namespace {
 
-std::string padded(Real value) { return fmt::format("{:<10}", value.to_string(8)); }
-
 std::size_t character_count(std::string_view text) {
   return static_cast<std::size_t>(std::ranges::count_if(text, [](char byte) { return (byte & 0xC0) != 0x80; }));
 }
 
-std::vector<const Answer*> sorted(const std::vector<Answer>& answers) {
-  std::vector<const Answer*> order;
-  order.reserve(answers.size());
-  for (const Answer& answer : answers) order.push_back(&answer);
-  std::ranges::stable_sort(order, {}, &Answer::query);
-  return order;
-}
-
-std::string table_of(const std::vector<Answer>& answers) {
-  std::size_t width = 0;
-  for (const Answer& answer : answers) width = std::max(width, character_count(answer.query));
-  std::string text = answers.empty() ? "\n" : "";
-  for (const Answer* answer : sorted(answers)) {
-    text.append(width - character_count(answer->query), ' ')
-        .append(answer->query)
-        .append(":\t")
-        .append(padded(answer->value)) += '\n';
+std::string remark_on(const Answer& answer) {
+  std::string remark = fmt::format("between {} and {}", answer.lower.to_string(8), answer.upper.to_string(8));
+  if (answer.guarantee == Guarantee::Exact) return "";
+  if (answer.guarantee == Guarantee::LowerBound) remark = fmt::format("lower bound, from {} proof{}", answer.proofs.size(), answer.proofs.size() == 1 ? "" : "s");
+  if (answer.guarantee == Guarantee::Confidence) {
+    remark += fmt::format(" with {:g}% confidence, from {} samples", 100 * answer.confidence, answer.samples);
+    if (answer.effective_samples + 1 < static_cast<double>(answer.samples)) remark += fmt::format(" worth {:.0f}", answer.effective_samples);
+    remark += " (" + answer.sampler + ")";
   }
-  return text;
+  return "\t% " + remark + (answer.is_cut_short ? "; stopped at a limit" : "");
 }
 
 Json json_of(const Answer& answer) {
   Json json = Json::object();
   json.add("query", answer.query).add("value", answer.value).add("guarantee", name_of(answer.guarantee));
-  return json.add("lower", answer.lower).add("upper", answer.upper);
+  json.add("lower", answer.lower).add("upper", answer.upper);
+  if (answer.guarantee == Guarantee::Confidence) {
+    json.add("confidence", answer.confidence).add("samples", answer.samples).add("effective_samples", answer.effective_samples).add("sampler", answer.sampler);
+  }
+  if (answer.is_cut_short) json.add("cut_short", true);
+  if (answer.proofs.empty() && answer.guarantee != Guarantee::LowerBound) return json;
+  std::vector<Json> proofs;
+  for (const Proof& proof : answer.proofs) proofs.push_back(Json::object().add("value", proof.value).add("facts", std::vector<Json>(proof.facts.begin(), proof.facts.end())));
+  return json.add("proofs", proofs);
 }
 
 }  // namespace
 
-Report report_of(const Inference& inference, Layout layout) {
-  Report report;
-  std::vector<Json> items;
-  switch (layout) {
-    case Layout::Text: report.text = table_of(inference.answers); break;
-    case Layout::Prolog:
-      for (const Answer& answer : inference.answers) {
-        const bool needs_brackets = answer.query.find(' ') < answer.query.find_first_of("(['\"");
-        report.text += fmt::format("problog_result({}, {}).\n",
-                                   needs_brackets ? "(" + answer.query + ")" : answer.query, Json(answer.value).text());
-      }
-      break;
-    case Layout::Json:
-      for (const Answer& answer : inference.answers) items.push_back(json_of(answer));
-      report.json.add("command", "infer").add("log_evidence", inference.evidence.log()).add("answers", items);
-      break;
-    case Layout::Web:
-      for (const Answer* answer : sorted(inference.answers))
-        items.emplace_back(std::vector<Json>{answer->query, padded(answer->value), answer->line, answer->column});
-      report.json.add("SUCCESS", true).add("probs", items);
-      break;
-  }
-  return report;
+std::string padded(Real value) { return fmt::format("{:<10}", value.to_string(8)); }
+
+std::string table_of(std::vector<Row> rows, bool sorts) {
+  std::size_t width = 0;
+  for (const auto& [name, value] : rows) width = std::max(width, character_count(name));
+  if (sorts) std::ranges::stable_sort(rows, {}, &Row::first);
+  std::string text = rows.empty() ? "\n" : "";
+  for (const auto& [name, value] : rows) text.append(width - character_count(name), ' ').append(name).append(":\t").append(value) += '\n';
+  return text;
 }
 
-Report report_of_ground_program(std::string program, Layout layout) {
-  Report report;
-  if (layout == Layout::Json)
-    report.json.add("command", "ground").add("answers", std::vector<Json>()).add("program", program);
-  if (layout == Layout::Web) report.json.add("SUCCESS", true).add("result", program);
-  report.text = std::move(program);
-  return report;
+std::string conjunction_of(const Proof& proof) { return proof.facts.empty() ? "true" : fmt::to_string(fmt::join(proof.facts, ", ")); }
+
+std::string table_of(const std::vector<Answer>& answers, bool lists_proofs) {
+  std::vector<Row> rows;
+  for (const Answer& answer : answers) {
+    std::string& value = rows.emplace_back(answer.query, padded(answer.value) + remark_on(answer)).second;
+    for (const Proof& proof : lists_proofs ? answer.proofs : std::vector<Proof>()) value += fmt::format("\n  % {:<14} {}", proof.value.to_string(8), conjunction_of(proof));
+  }
+  return table_of(std::move(rows));
+}
+
+Json json_of(const Inference& inference) {
+  std::vector<Json> answers;
+  for (const Answer& answer : inference.answers) answers.push_back(json_of(answer));
+  return Json::object().add("log_evidence", inference.evidence.log()).add("answers", answers);
 }
 
 Report report_of(const Error& error, Layout layout) {
@@ -84,9 +75,7 @@ Report report_of(const Error& error, Layout layout) {
   Json detail = Json::object();
   Report report;
   if (layout == Layout::Web) {
-    detail.add("errtype", name_of(error.kind()))
-        .add("base_message", error.what())
-        .add("location", std::vector{file, line, column});
+    detail.add("errtype", name_of(error.kind())).add("base_message", error.what()).add("location", std::vector{file, line, column});
     report.json.add("SUCCESS", false).add("err", detail.add("message", error.what()).add("trace", error.report()));
   } else {
     detail.add("kind", name_of(error.kind())).add("message", error.what());

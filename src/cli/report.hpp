@@ -1,20 +1,21 @@
 #pragma once
 
-#include <string>
+#include "command.hpp"
 
-#include "arguments.hpp"
-#include "json.hpp"
-
+// The layouts that several commands share.
 namespace haply::cli {
 
-/// What one run prints: its text, or under the two JSON layouts its object.
-struct Report {
-  std::string text;
-  Json json = Json::object();
-};
+/// As ProbLog2 prints a probability.
+std::string padded(Real value);
 
-Report report_of(const Inference& inference, Layout layout);
-Report report_of_ground_program(std::string program, Layout layout);
+using Row = std::pair<std::string, std::string>;
+/// Lines of `name:<tab>value`, with the names right-aligned and, if asked, sorted.
+std::string table_of(std::vector<Row> rows, bool sorts = true);
+/// Each value that is not exact is marked.
+std::string table_of(const std::vector<Answer>& answers, bool lists_proofs = false);
+std::string conjunction_of(const Proof& proof);
+
+Json json_of(const Inference& inference);
 Report report_of(const Error& error, Layout layout);
 
 }  // namespace haply::cli

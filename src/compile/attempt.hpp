@@ -8,6 +8,15 @@
 
 namespace haply {
 
+enum class Wanted { Numbers, Circuits };
+
+inline Marginals result_of(Circuit circuit, Wanted wanted, Budget& budget) {
+  if (wanted == Wanted::Numbers) return marginals_of(circuit, budget);
+  Marginals result;
+  result.circuits.push_back(std::move(circuit));
+  return result;
+}
+
 /// One way to answer one problem exactly, which can be put aside and taken up again.
 class Attempt {
  public:

@@ -72,7 +72,7 @@ class DenseBuilder {
 
 class Dense : public Attempt {
  public:
-  explicit Dense(const FactorGraph& graph) : graph_(graph) {}
+  Dense(const FactorGraph& graph, Wanted wanted) : graph_(graph), wanted_(wanted) {}
 
   Marginals run(Turn& turn) override {
     constexpr double kMostWork = 0x1p48;
@@ -80,7 +80,7 @@ class Dense : public Attempt {
     planner_->improve((planner_->work() + turn.left()) / 4);
     if (planner_->cost() > kMostWork && turn.left() > kMostWork) throw Unsuitable();
     turn.require(planner_->cost());
-    return marginals_of(DenseBuilder(graph_, *planner_->best()).build(), turn.budget());
+    return result_of(DenseBuilder(graph_, *planner_->best()).build(), wanted_, turn.budget());
   }
 
   [[nodiscard]] double estimate() const override { return planner_ ? planner_->cost() : HUGE_VAL; }
@@ -98,7 +98,7 @@ class Dense : public Attempt {
 
   [[nodiscard]] CostModel cost_model() const {
     // For the backward pass, every table is kept in memory of its own.
-    const bool goes_back = !graph_.circuit.queries.empty();
+    const bool goes_back = wanted_ == Wanted::Circuits || !graph_.circuit.queries.empty();
     CostModel model{.work_per_pair = goes_back ? 0.2 : 0.05, .work_per_row = goes_back ? 0.3 : 0.05};
     for (Id factor = 0; factor < graph_.factor_count(); ++factor) model.scopes.add(graph_.scope_of(factor));
     for (const FactorGraph::Variable& variable : graph_.variables) model.states.push_back(variable.size);
@@ -106,11 +106,12 @@ class Dense : public Attempt {
   }
 
   const FactorGraph& graph_;
+  Wanted wanted_;
   std::optional<Planner> planner_;
 };
 
 }  // namespace
 
-std::unique_ptr<Attempt> attempt_dense(const FactorGraph& graph) { return std::make_unique<Dense>(graph); }
+std::unique_ptr<Attempt> attempt_dense(const FactorGraph& graph, Wanted wanted) { return std::make_unique<Dense>(graph, wanted); }
 
 }  // namespace haply

@@ -8,7 +8,7 @@ namespace {
 
 class Diagrams : public Attempt {
  public:
-  Diagrams(const Problem& problem, ChoiceOrder order) : problem_(problem), order_(order) {}
+  Diagrams(const Problem& problem, ChoiceOrder order, Wanted wanted) : problem_(problem), order_(order), wanted_(wanted) {}
 
   Marginals run(Turn& turn) override {
     if (!model_) {
@@ -29,7 +29,7 @@ class Diagrams : public Attempt {
       circuit.queries.push_back({circuit.probes.add({&probe, 1}), kNone});
     }
     circuit.end_with(root);
-    return marginals_of(circuit, turn.budget());
+    return result_of(std::move(circuit), wanted_, turn.budget());
   }
 
   [[nodiscard]] std::string describe() const override {
@@ -40,13 +40,13 @@ class Diagrams : public Attempt {
  private:
   const Problem& problem_;
   ChoiceOrder order_;
+  Wanted wanted_;
   std::optional<WellFoundedModel> model_;
 };
 
 }  // namespace
 
-std::unique_ptr<Attempt> attempt_diagrams(const Problem& problem, ChoiceOrder order) {
-  return std::make_unique<Diagrams>(problem, order);
+std::unique_ptr<Attempt> attempt_diagrams(const Problem& problem, ChoiceOrder order, Wanted wanted) { return std::make_unique<Diagrams>(problem, order, wanted);
 }
 
 }  // namespace haply

@@ -28,7 +28,7 @@ class PartByPart : public Attempt {
  public:
   PartByPart(const Problem& problem, const ExactOptions& options, Budget& budget)
       : options_(options),
-        problem_(simplify(problem, Preserving::Answers, budget)),
+        problem_(simplify(problem, options.wanted == Wanted::Numbers ? Preserving::Answers : Preserving::Worlds, budget)),
         parts_(independent_parts(problem_)),
         extractor_(problem_.program),
         marginals_{1, std::vector<Real>(problem_.queries.size())} {}
@@ -37,9 +37,13 @@ class PartByPart : public Attempt {
     for (; next_ < parts_.size() && !marginals_.evidence.is_zero(); ++next_) {
       const std::span<const Id> queries = parts_.queries[next_];
       if (!contest_) contest_.emplace(part(), options_, turn.budget());
-      const Marginals part = contest_->run(turn);
+      Marginals part = contest_->run(turn);
       if (options_.on_part) options_.on_part(contest_->describe());
       contest_.reset();
+      for (Circuit& circuit : part.circuits) {
+        for (Id i = 0; i < queries.size(); ++i) circuit.queries[i].place = queries[i];
+        marginals_.circuits.push_back(std::move(circuit));
+      }
       marginals_.evidence *= part.evidence;
       for (Id i = 0; i < part.probabilities.size(); ++i) marginals_.probabilities[queries[i]] = part.probabilities[i];
     }
@@ -138,7 +142,8 @@ Contest::Contest(Problem problem, const ExactOptions& options, Budget& budget)
   const Recursion::Kind recursion = Recursion(problem_.program).worst();
   const bool is_two_valued = recursion != Recursion::Kind::Negative;
   const bool has_one_goal = problem_.queries.size() == 1 && problem_.evidence.empty();
-  if (is_two_valued && !problem_.queries.empty() &&
+  const bool wants_numbers = options.wanted == Wanted::Numbers;
+  if (wants_numbers && is_two_valued && !problem_.queries.empty() &&
       (options.strategy == Strategy::Separate || (has_one_goal && allows(Strategy::Auto)))) {
     add(std::make_unique<QueryByQuery>(problem_, options));
     return;
@@ -146,14 +151,14 @@ Contest::Contest(Problem problem, const ExactOptions& options, Budget& budget)
   const bool is_open = allows(Strategy::Separate);
   if (is_two_valued && options.strategy != Strategy::Bdd) {
     graph_ = lower(problem_, budget);
-    if (graph_.rules.empty() && (is_open || allows(Strategy::Dense))) add(attempt_dense(graph_));
-    if (is_open || allows(Strategy::Sparse)) add(attempt_sparse(graph_));
-    if (!graph_.rules.empty() && (is_open || allows(Strategy::Subsets))) add(attempt_subsets(graph_));
-    if (is_open && !problem_.queries.empty()) add(std::make_unique<QueryByQuery>(problem_, options));
+    if (graph_.rules.empty() && (is_open || allows(Strategy::Dense))) add(attempt_dense(graph_, options.wanted));
+    if (is_open || allows(Strategy::Sparse)) add(attempt_sparse(graph_, options.wanted));
+    if (wants_numbers && !graph_.rules.empty() && (is_open || allows(Strategy::Subsets))) add(attempt_subsets(graph_));
+    if (wants_numbers && is_open && !problem_.queries.empty()) add(std::make_unique<QueryByQuery>(problem_, options));
   }
   const bool is_fallback = !is_open && options.strategy != Strategy::Bdd;
-  add(attempt_diagrams(problem_, ChoiceOrder::DepthFirst), is_fallback);
-  add(attempt_diagrams(problem_, ChoiceOrder::BreadthFirst), is_fallback);
+  add(attempt_diagrams(problem_, ChoiceOrder::DepthFirst, options.wanted), is_fallback);
+  add(attempt_diagrams(problem_, ChoiceOrder::BreadthFirst, options.wanted), is_fallback);
 }
 
 }  // namespace
@@ -169,8 +174,16 @@ Marginals solve_exactly(const Problem& problem, const ExactOptions& options, Bud
   });
   parts.emplace(problem, options, budget);
   is_simplified = true;
-  Turn endless(budget);
-  return parts->run(endless);
+  Turn turn(budget, options.allowance);
+  return parts->run(turn);
+}
+
+std::optional<Marginals> solve_within(const Problem& problem, double allowance, Budget& budget) {
+  try {
+    return solve_exactly(problem, {.allowance = allowance}, budget);
+  } catch (const Turn::Over&) {
+    return std::nullopt;
+  }
 }
 
 }  // namespace haply

@@ -1,15 +1,23 @@
 #pragma once
 
 #include <functional>
+#include <optional>
 #include <string>
 
-#include "circuit/marginals.hpp"
+#include "compile/attempt.hpp"
 #include "haply/strategy.hpp"
 
 namespace haply {
 
+/// Thrown by those who have proved that the evidence holds in no world.
+struct ImpossibleEvidence {};
+
 struct ExactOptions {
   Strategy strategy = Strategy::Auto;
+  /// Circuits are right for any weights that sum to one in each choice, and that are 0 where the problem's are.
+  Wanted wanted = Wanted::Numbers;
+  /// Beyond so much work it throws Turn::Over.
+  double allowance = HUGE_VAL;
   /// Names the predicate of an atom, for progress reports and for errors at a limit.
   std::function<std::string(Term atom)> predicate_of;
   /// Told how each independent part was answered.
@@ -18,5 +26,8 @@ struct ExactOptions {
 
 /// The probability of the evidence, and of each query given it. It may throw UndefinedAtom.
 Marginals solve_exactly(const Problem& problem, const ExactOptions& options, Budget& budget);
+
+/// The same, or nothing if that takes more work than allowed.
+std::optional<Marginals> solve_within(const Problem& problem, double allowance, Budget& budget);
 
 }  // namespace haply

@@ -30,7 +30,7 @@ RelationKind simplest_relation(const FactorGraph& graph) {
 
 class Sparse : public Attempt {
  public:
-  explicit Sparse(const FactorGraph& graph) : graph_(graph) {}
+  Sparse(const FactorGraph& graph, Wanted wanted) : graph_(graph), wanted_(wanted) {}
 
   Marginals run(Turn& turn) override {
     const bool is_first_turn = !planner_;
@@ -84,7 +84,7 @@ class Sparse : public Attempt {
   template <typename Relation, std::size_t kWords>
   void start_if_fits(const Fields& fields, Relation relation = {}) {
     if (tables_ || fields.word_count > kWords || fields.slot_count > Relation::kSlots) return;
-    tables_ = std::make_unique<SparseTables<Relation, kWords>>(graph_, schedule_, fields, traits().work_per_pair,
+    tables_ = std::make_unique<SparseTables<Relation, kWords>>(graph_, schedule_, fields, wanted_, traits().work_per_pair,
                                                                std::move(relation));
   }
 
@@ -100,6 +100,7 @@ class Sparse : public Attempt {
   }
 
   const FactorGraph& graph_;
+  Wanted wanted_;
   RelationKind kind_ = RelationKind::None;
   std::vector<Id> value_counts_;
   std::optional<Planner> planner_;
@@ -110,6 +111,6 @@ class Sparse : public Attempt {
 
 }  // namespace
 
-std::unique_ptr<Attempt> attempt_sparse(const FactorGraph& graph) { return std::make_unique<Sparse>(graph); }
+std::unique_ptr<Attempt> attempt_sparse(const FactorGraph& graph, Wanted wanted) { return std::make_unique<Sparse>(graph, wanted); }
 
 }  // namespace haply

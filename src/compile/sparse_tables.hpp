@@ -3,7 +3,7 @@
 #include <deque>
 #include <memory>
 
-#include "circuit/marginals.hpp"
+#include "compile/attempt.hpp"
 #include "compile/fields.hpp"
 #include "compile/relations.hpp"
 
@@ -22,25 +22,26 @@ class SparseRun {
   std::size_t most_rows = 0;
 };
 
-/// If there are queries it records a circuit. If not, it keeps only the weights of the live tables.
+/// It records a circuit if that is wanted, or if there are queries. If not, it keeps only the weights of the live tables.
 template <typename Relation, std::size_t kWords>
 class SparseTables : public SparseRun {
  public:
-  SparseTables(const FactorGraph& graph, std::shared_ptr<const Schedule> schedule, Fields fields, double work_per_pair,
+  SparseTables(const FactorGraph& graph, std::shared_ptr<const Schedule> schedule, Fields fields, Wanted wanted, double work_per_pair,
                Relation relation = {})
       : graph_(graph),
         schedule_(std::move(schedule)),
         fields_(std::move(fields.of_variable)),
         work_per_pair_(work_per_pair),
         relation_(std::move(relation)),
-        records_(!graph.circuit.queries.empty()),
+        wanted_(wanted),
+ records_(wanted == Wanted::Circuits || !graph.circuit.queries.empty()),
         circuit_(records_ ? graph.circuit : Circuit()),
         scalars_(records_ ? std::vector<Real>() : scalar_values(graph.circuit)) {}
 
   Marginals run(Turn& turn) override {
     while (results_.size() < schedule_->steps.size()) take_step(size_of(results_), turn);
     if (results_.empty()) return {};
-    if (records_) return marginals_of(circuit_, turn.budget());
+    if (records_) return result_of(std::move(circuit_), wanted_, turn.budget());
     return {results_.back().keys.empty() ? Real() : results_.back().weights[0]};
   }
 
@@ -256,6 +257,7 @@ class SparseTables : public SparseRun {
   std::vector<Fields::Field> fields_;
   double work_per_pair_;
   Relation relation_;
+  Wanted wanted_;
   bool records_;
   Circuit circuit_;
   std::vector<Real> scalars_;

@@ -17,6 +17,9 @@ struct UndefinedAtom {
   std::vector<Link> loop;
 };
 
+/// Throws UndefinedAtom with the loop through negation that starts at the atom, if there is one.
+void throw_if_in_negative_loop(const GroundProgram& program, const Recursion& recursion, Id atom);
+
 /// The well-founded model of a ground program in all worlds at once, built from the bottom up.
 class WellFoundedModel {
  public:

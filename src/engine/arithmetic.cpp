@@ -229,6 +229,23 @@ Number Calculator::apply(Term functor, const Number& left, const Number& right) 
   return call(functor, arguments.data());
 }
 
+std::optional<double> Calculator::value_if_any(Term expression) {
+  try {
+    return evaluate(expression).to_double();
+  } catch (const Thrown&) {
+    return std::nullopt;
+  }
+}
+
+Term Calculator::drawn_value(Term atom) {
+  if (!value_of) return {};
+  // Drawing it may evaluate other expressions, and enter other worlds.
+  auto suspended = std::pair(std::move(values_), std::move(pending_));
+  const Term value = std::function(value_of)(atom);
+  std::tie(values_, pending_) = std::move(suspended);
+  return value;
+}
+
 Number Calculator::evaluate(Term expression) {
   Store& store = program_.store;
   expression = expression.follow();
@@ -244,6 +261,10 @@ Number Calculator::evaluate(Term expression) {
     } else if (!term.is_callable()) {
       raise_type(program_, "evaluable", term);
     } else if (functors_.find(term.principal().bits()) == kNone) {
+      if (const Term value = drawn_value(term); value && value.is_number()) {
+        values_.push_back(Number::of(store, value));
+        continue;
+      }
       const Term indicator = store.compound(sym::of("/"), {Term::atom(term.name()), Term::integer(term.arity())});
       raise(program_, store.compound("type_error", {store.atom("evaluable"), indicator}), ErrorKind::Arithmetic,
             fmt::format("{} is neither a number nor an arithmetic function", program_.show(store.intern(term))));

@@ -15,7 +15,14 @@ class Calculator {
   Number evaluate(Term expression);
   Number apply(Term functor, const Number& left, const Number& right);
 
+  /// Nothing if it is no arithmetic expression.
+  std::optional<double> value_if_any(Term expression);
+
+  /// In a sampled world: the value that a distribution gives an atom, or none.
+  std::function<Term(Term atom)> value_of;
+
  private:
+  Term drawn_value(Term atom);
   Number call(Term functor, const Number* arguments);
 
   Program& program_;

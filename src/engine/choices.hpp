@@ -8,6 +8,28 @@
 
 namespace haply {
 
+/// What a label may be besides a probability. The outcomes of such a choice all get the same weight.
+enum class Labels {
+  Probabilities,
+  Traced,     ///< Nothing else, but the sources of outcomes are kept, as they are for all that follow.
+  Weights,    ///< Any term.
+  Decisions,  ///< `?`.
+  Learnable,  ///< `t(_)`. Several in one disjunction share all that its other heads leave.
+  LearnableWithRest,  ///< The same, but they may leave some for none of the heads.
+};
+
+/// The clause that an outcome comes from.
+struct OutcomeSource {
+  Term label;  ///< None for the outcome that chooses no head.
+  Id disjunction = kNone;
+  Term grounding;
+  /// Of a fact that is no disjunction.
+  const Predicate* facts = nullptr;
+  Id row = kNone;
+};
+
+inline bool is_decision(Term label) { return label == Term::atom(sym::of("?")); }
+
 /// Enters each probabilistic fact and each grounding of a probabilistic clause into a ground program, once.
 class Choices {
  public:
@@ -20,6 +42,12 @@ class Choices {
   /// The first outcome of the choice that a stored key names. The weights sum to 1.
   Id of_draw(Term key, std::span<const double> weights, Position position);
 
+  /// Each head, stored, with its label on the heap. `values` is a stored grounding.
+  std::vector<std::pair<Term, Term>> instances(const AnnotatedDisjunction& clause, Term values);
+
+  Labels labels = Labels::Probabilities;
+  std::vector<OutcomeSource> sources;  ///< By atom.
+
  private:
   struct Grounding {
     Term values;
@@ -29,7 +57,10 @@ class Choices {
 
   template <typename Add>
   Id first_outcome(Id disjunction, Term values, Add add);
-  Id add_choice(const AnnotatedDisjunction& clause, Term values);
+  Id add_choice(Id disjunction, Term values);
+  /// Nothing if all its labels are probabilities.
+  std::optional<std::vector<Outcome>> generic_outcomes(const AnnotatedDisjunction& clause, std::span<const std::pair<Term, Term>> heads);
+  std::vector<Outcome> weighed_outcomes(const AnnotatedDisjunction& clause, std::span<const std::pair<Term, Term>> heads);
   double probability(const AnnotatedDisjunction& clause, Term label, Term head);
 
   Engine& engine_;

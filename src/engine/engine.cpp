@@ -37,6 +37,16 @@ Id Engine::add_site(Id module, Term goal, Position position) {
   return size_of(program.sites) - 1;
 }
 
+Network& Engine::network_of(const Reachability& relation) {
+  constexpr std::size_t kMostKept = 8;
+  for (Network& network : networks_) {
+    if (network.is_made_of(relation.sources)) return network;
+  }
+  if (networks_.size() == kMostKept) networks_.pop_front();
+  const Budget::Activity activity(budget, [] { return "indexing the network"; });
+  return networks_.emplace_back(relation.sources, budget);
+}
+
 void Engine::warn(const std::string& message, Position position) const {
   if (environment.warn) environment.warn(message, program.sources.locate(position));
 }

@@ -8,8 +8,11 @@
 
 #include "engine/arithmetic.hpp"
 #include "program/loader.hpp"
+#include "program/network.hpp"
 
 namespace haply {
+
+class World;
 
 /// What a program sees of the world outside it.
 struct Environment {
@@ -30,6 +33,8 @@ class Engine {
   Predicate& compiled(Id module, Term skeleton, Id variable_count);
   /// A new site for a goal that stands in no clause.
   Id add_site(Id module, Term goal, Position position);
+  /// Valid until the next call. Those of unchanged tables are built once.
+  Network& network_of(const Reachability& relation);
   void warn(const std::string& message, Position position) const;
 
   Budget& budget;
@@ -37,6 +42,8 @@ class Engine {
   Program program;
   Loader loader;
   Calculator calculator;
+  /// While there is one, it decides all choices.
+  World* world = nullptr;
   /// How many machines are running inside each other.
   Id depth = 0;
   /// How often the program has written something or changed its database.
@@ -46,6 +53,7 @@ class Engine {
  private:
   void run_directive(const Directive& directive);
 
+  std::deque<Network> networks_;
   KeyNumbering skeletons_;
   std::vector<Predicate*> compiled_;
 };

@@ -16,42 +16,65 @@ std::vector<Solution> Grounder::solve(Term goal, std::string_view role, Id modul
   }
   std::vector<Solution> solutions = machine_.solve(goal, engine_.add_site(module, atom, position));
   for (const Solution& solution : solutions) {
+    if (solution.instance == kUnknownAnswer) {
+      if (role != "query" && !goal.is_constant()) throw Horizon::NeedsWhole();
+      continue;
+    }
     if (solution.instance.is_constant() || solution.literal == kAlways || is_control(goal)) continue;
     program_.fail(ErrorKind::NonGround, position,
                   fmt::format("the {} has the uncertain answer {}, which still has variables; bind them in its clauses",
                               role, program_.show(solution.instance)));
   }
+  // An instance that was found may have more proofs among those that were not.
+  if (const auto unknown = std::ranges::find(solutions, kUnknownAnswer, &Solution::instance); unknown != solutions.end()) {
+    const Literal beyond = unknown->literal;
+    solutions.erase(unknown);
+    for (Solution& solution : solutions) solution.literal = machine_.ground.disjoin(std::array{solution.literal, beyond});
+    if (solutions.empty() || !goal.is_constant()) solutions.push_back({goal, beyond});
+  }
   if (solutions.empty()) solutions.push_back({goal, kNever});
   return solutions;
 }
 
-void Grounder::add_query(Term goal, Id module, Position position) {
-  if (goal.is(sym::of("not"), 1)) goal = program_.store.compound(sym::kNot, {goal[0]});
-  if (goal.is_constant() && asked_.find(goal.bits()) != kNone) return;
+std::span<const Literal> Grounder::add_query(Term goal, Id module, Position position) {
+  if (goal.is_constant() && asked_.find(goal.bits()) != kNone) return {};
+  const std::size_t first = grounding_.queries.size();
   for (const Solution& solution : solve(goal, "query", module, position)) {
     if (!asked_.insert(solution.instance.bits()).second) continue;
     grounding_.queries.push_back({solution.instance, position});
     grounding_.problem.queries.push_back(solution.literal);
   }
+  return std::span(grounding_.problem.queries).subspan(first);
 }
 
-void Grounder::add_evidence(Term literal, bool value, Id module, Position position) {
+void Grounder::add_evidence(Term literal, Id module, Position position) {
+  bool value = true;
   for (; sym::is_negation(literal); literal = literal[0]) value = !value;
   for (const Solution& solution : solve(literal, "evidence", module, position)) {
-    grounding_.evidence.push_back(
-        {value ? solution.instance : program_.store.compound(sym::kNot, {solution.instance}), position});
+    grounding_.evidence.push_back({value ? solution.instance : program_.store.compound(sym::kNot, {solution.instance}), position});
     grounding_.problem.evidence.push_back(solution.literal.negated_if(!value));
   }
 }
 
-std::vector<Subject> Grounder::declarations(Symbol name, Id arity) {
+void Grounder::add(const Goals& goals, const Horizon& horizon) {
+  for (const auto& [goal, position] : goals.queries) {
+    machine_.explore_within(horizon);
+    add_query(goal, kUserModule, position);
+  }
+  for (const auto& [literal, position] : goals.evidence) {
+    machine_.explore_within(horizon);
+    add_evidence(literal, kUserModule, position);
+  }
+}
+
+std::vector<Subject> Grounder::declarations(Term functor) {
   std::vector<Subject> found;
-  Predicate* const predicate = program_.find(kUserModule, Term::functor(name, arity));
+  Predicate* const predicate = program_.find(kUserModule, functor);
   for (Id id = 0; predicate != nullptr && id < predicate->clauses.size(); ++id) {
     const Row row = predicate->clauses[id];
     if (row.erased_at != kNone) continue;
     if (row.code == nullptr) {
-      found.push_back({program_.store.compound(name, predicate->clauses.keys(id)), row.position});
+      found.push_back({program_.store.compound(functor.name(), predicate->clauses.keys(id)), row.position});
       continue;
     }
     for (const Solution& solution : machine_.solve_clause(*predicate, id))
@@ -60,25 +83,32 @@ std::vector<Subject> Grounder::declarations(Symbol name, Id arity) {
   return found;
 }
 
-void Grounder::add_own_queries() {
-  for (const Subject& query : declarations(sym::of("query"), 1)) add_query(query.term[0], kUserModule, query.position);
+std::vector<Subject> Grounder::own_queries() {
+  std::vector<Subject> queries = declarations(Term::functor(sym::of("query"), 1));
+  for (Subject& query : queries) query.term = query.term[0];
+  return queries;
 }
 
-void Grounder::add_own_evidence() {
+std::vector<Subject> Grounder::own_evidence() {
+  std::vector<Subject> literals;
   for (const Id arity : {1, 2}) {
-    for (const auto& [term, position] : declarations(sym::of("evidence"), arity)) {
+    for (const auto& [term, position] : declarations(Term::functor(sym::of("evidence"), arity))) {
       const Term value = arity == 1 ? sym::kTrue : term[1];
       if (value == sym::kTrue || value == sym::kFalse) {
-        add_evidence(term[0], value == sym::kTrue, kUserModule, position);
+        literals.push_back({value == sym::kTrue ? term[0] : program_.store.compound(sym::kNot, {term[0]}), position});
       } else if (value != Term::atom(sym::of("none"))) {
         engine_.warn(fmt::format("{} observes nothing, since its value is neither true nor false", program_.show(term)),
                      position);
       }
     }
   }
+  return literals;
 }
 
 Grounding Grounder::finish() {
+  grounding_.sources = std::move(machine_.choices.sources);
+  if (!grounding_.sources.empty()) grounding_.sources.resize(machine_.ground.atom_count());
+  grounding_.reach = machine_.exploration.reach;
   grounding_.problem.program = std::move(machine_.ground);
   return std::move(grounding_);
 }

@@ -18,27 +18,41 @@ struct Grounding {
   Problem problem;
   std::vector<Subject> queries;
   std::vector<Subject> evidence;
+  /// No proof that needs an open atom costs less. It is kImpossible if there is no open atom.
+  Cost reach = kImpossible;
+  std::vector<OutcomeSource> sources;  ///< By atom, unless the labels are plain probabilities.
+};
+
+/// The goals that are asked about, before they are grounded. Evidence is negated where it is false.
+struct Goals {
+  std::vector<Subject> queries;
+  std::vector<Subject> evidence;
 };
 
 /// Grounds queries and evidence into one program.
 class Grounder {
  public:
-  explicit Grounder(Engine& engine) : engine_(engine), program_(engine.program), machine_(engine) {
+  explicit Grounder(Engine& engine, Labels labels = Labels::Probabilities) : engine_(engine), program_(engine.program), machine_(engine) {
     linearize_closures(program_);
+    machine_.choices.labels = labels;
   }
 
-  void keep_certain_facts() { machine_.keep_certain_facts(); }
-  void add_query(Term goal, Id module, Position position);
+  Machine& machine() { return machine_; }
+  /// Returns the literals of the instances that were not asked before.
+  std::span<const Literal> add_query(Term goal, Id module, Position position);
   /// Observes every instance of an atom or a negated atom.
-  void add_evidence(Term literal, bool value, Id module, Position position);
+  void add_evidence(Term literal, Id module, Position position);
+  /// Each goal has the horizon's allowance anew, so that many easy ones do not pass for a hard one.
+  void add(const Goals& goals, const Horizon& horizon = {});
   /// The solutions of query/1.
-  void add_own_queries();
+  std::vector<Subject> own_queries();
   /// The solutions of evidence/1 and evidence/2.
-  void add_own_evidence();
+  std::vector<Subject> own_evidence();
+  /// The heads that the user's clauses give for a predicate, clause by clause, however unlikely they are.
+  std::vector<Subject> declarations(Term functor);
   Grounding finish();
 
  private:
-  std::vector<Subject> declarations(Symbol name, Id arity);
   std::vector<Solution> solve(Term goal, std::string_view role, Id module, Position position);
 
   Engine& engine_;

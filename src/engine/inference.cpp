@@ -2,14 +2,15 @@
 
 #include <fmt/format.h>
 
-#include "compile/well_founded.hpp"
 
 namespace haply {
 namespace {
 
 constexpr std::size_t kMostShown = 8;
 
-[[noreturn]] void refuse_loop(const Program& program, const UndefinedAtom& undefined) {
+}  // namespace
+
+void refuse_loop(const Program& program, const UndefinedAtom& undefined) {
   std::vector<std::string> links;
   Position position = kNowhere;
   bool is_negated = false;
@@ -32,6 +33,8 @@ constexpr std::size_t kMostShown = 8;
                            fmt::join(links, " needs ")));
 }
 
+namespace {
+
 /// Some observations that are impossible together, none of them needlessly; but no more than can be shown, and one.
 std::vector<Id> clashing_evidence(const Problem& problem, Budget& budget) {
   Extractor extractor(problem.program);
@@ -53,7 +56,10 @@ std::vector<Id> clashing_evidence(const Problem& problem, Budget& budget) {
   return clash;
 }
 
-[[noreturn]] void refuse_evidence(const Program& program, const Grounding& grounding) {
+}  // namespace
+
+void refuse_evidence(const Program& program, const Grounding& grounding) {
+  if (grounding.reach < kImpossible) program.fail(ErrorKind::InconsistentEvidence, grounding.evidence.back().position, "the evidence holds in no possible world; remove some of it");
   const std::vector<Id> clash = clashing_evidence(grounding.problem, program.store.budget());
   std::vector<std::string> others;
   for (const Id place : std::span(clash).subspan(1)) others.push_back(program.show(grounding.evidence[place].term));
@@ -68,17 +74,13 @@ std::vector<Id> clashing_evidence(const Problem& problem, Budget& budget) {
                         fmt::join(others, " and ")));
 }
 
-}  // namespace
-
 Marginals infer_exactly(Program& program, const Grounding& grounding, ExactOptions options) {
   options.predicate_of = [&](Term atom) { return program.indicator(atom.principal()); };
-  try {
+  return in_users_terms(program, grounding, [&] {
     Marginals marginals = solve_exactly(grounding.problem, options, program.store.budget());
-    if (marginals.evidence.is_zero()) refuse_evidence(program, grounding);
+    if (marginals.evidence.is_zero()) throw ImpossibleEvidence();
     return marginals;
-  } catch (const UndefinedAtom& undefined) {
-    refuse_loop(program, undefined);
-  }
+  });
 }
 
 }  // namespace haply

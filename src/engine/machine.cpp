@@ -4,6 +4,7 @@
 
 #include <array>
 
+#include "engine/world.hpp"
 #include "program/linker.hpp"
 
 namespace haply {
@@ -51,6 +52,11 @@ Machine::Machine(Engine& engine)
 
 Machine::~Machine() { --engine.depth; }
 
+void Machine::forget() {
+  tables_.clear();
+  if (ground.atom_count() > 1) ground = {};
+}
+
 std::vector<Solution> Machine::solve(Term goal, Id site) { return search(goal, site, nullptr, kNone); }
 
 std::vector<Solution> Machine::solve_clause(Predicate& predicate, Id row) {
@@ -93,6 +99,7 @@ std::vector<Solution> Machine::search(Term goal, Id site, Predicate* predicate, 
         run(try_row(*predicate, row));
       }
       unwind_to(0);
+      heap.restore(start);
       return merge_proofs(proofs_, ground);
     } catch (const Restart&) {
       unwind_to(0);
@@ -107,7 +114,7 @@ void Machine::run(Code code) {
     } catch (const Thrown& thrown) {
       code = recover(thrown);
     } catch (const Error& error) {
-      if (!error.location().file.empty() || error.kind() >= ErrorKind::Timeout) throw;
+      if (!error.location().file.empty() || is_at_limit(error)) throw;
       const bool is_catchable =
           error.kind() == ErrorKind::Type || error.kind() == ErrorKind::Permission || error.kind() == ErrorKind::Syntax;
       if (!is_catchable) throw placed(error.kind(), error.what());
@@ -174,6 +181,7 @@ Predicate& Machine::linked(Term functor) {
 void Machine::attend(Id live_registers) {
   calls_until_attention_ = kCallsBetweenAttention;
   engine.budget.spend(kCallsBetweenAttention);
+  if (static_cast<double>(engine.budget.work()) > work_end_) throw Turn::Over();
   if (heap.used() < next_collection_) {
     next_collection_ = std::min(next_collection_, heap.used() * 3 + kCellsBetweenCollections);
     return;
@@ -194,8 +202,10 @@ inline Machine::Code Machine::try_row(Predicate& predicate, Id row) {
   for (const Term key : predicate.clauses.keys(row)) {
     if (!heap.unify(*argument++, key)) return &kFail;
   }
-  if (clause.label != Row::kCertain)
-    return assumptions.assume(choices.of_fact(*predicate.facts_home, row)) ? &kProceed : &kFail;
+  if (clause.label != Row::kCertain) {
+    const Predicate& home = *predicate.facts_home;
+    return (engine.world ? engine.world->has_fact(home, row) : assumptions.assume(choices.of_fact(home, row))) ? &kProceed : &kFail;
+  }
   if (keeps_certain_facts_ && !program.modules[predicate.module].is_library) [[unlikely]] {
     assumptions.assume(choices.of_fact(*predicate.facts_home, row), Assumptions::kEverywhere);
   }
@@ -221,27 +231,27 @@ inline Machine::Code Machine::call(Predicate& name) {
   if (name.version != program.version) [[unlikely]]
     relink(name);
   Predicate& predicate = *name.target;
-  const bool is_plain = predicate.evaluation == Evaluation::Plain ||
-                        (predicate.evaluation == Evaluation::Watched && !watch_.is_looking());
+  const bool is_plain = predicate.call_style == CallStyle::Plain ||
+                        (predicate.call_style == CallStyle::Watched && !watch_.is_looking());
   return is_plain ? resolve(predicate) : call_specially(predicate);
 }
 
 Machine::Code Machine::call_specially(Predicate& predicate) {
-  switch (predicate.evaluation) {
-    case Evaluation::Undefined: return call_unknown(predicate);
-    case Evaluation::Tabled: return call_tabled(predicate);
-    case Evaluation::Builtin: {
+  switch (predicate.call_style) {
+    case CallStyle::Undefined: return call_unknown(predicate);
+    case CallStyle::Tabled: return call_tabled(predicate);
+    case CallStyle::Builtin: {
       const bool holds = predicate.builtin(*this, {registers_.data()});
       fit_registers();
       return holds ? &kProceed : &kFail;
     }
-    case Evaluation::Call:
+    case CallStyle::Call:
       return call_goal(registers_[0], std::span(registers_).subspan(1, predicate.functor.arity() - 1));
-    case Evaluation::CallInMode:
+    case CallStyle::CallInMode:
       set_mode(static_cast<Mode>(registers_[0].follow().small_integer() % 3));
       return call_goal(registers_[1], {});
-    case Evaluation::CallInModule: return call_in_module();
-    case Evaluation::Watched:
+    case CallStyle::CallInModule: return call_in_module();
+    case CallStyle::Watched:
       if (watch_.repeats(predicate, registers_.data(), *site().caller)) {
         predicate.repeats_calls = true;
         ++program.version;
@@ -249,7 +259,7 @@ Machine::Code Machine::call_specially(Predicate& predicate) {
         if (engine.effects == effects_at_start_) throw Restart();
       }
       break;
-    case Evaluation::Plain: break;
+    case CallStyle::Plain: break;
   }
   return resolve(predicate);
 }

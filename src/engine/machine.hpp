@@ -1,11 +1,13 @@
 #pragma once
 
+#include <optional>
 #include <vector>
 
 #include "engine/assumptions.hpp"
 #include "engine/call_watch.hpp"
 #include "engine/choices.hpp"
 #include "engine/engine.hpp"
+#include "engine/horizon.hpp"
 #include "engine/tables.hpp"
 #include "engine/thrown.hpp"
 
@@ -16,6 +18,9 @@ struct Solution {
   Term instance;
   Literal literal;
 };
+
+/// The instance that stands for all those beyond a horizon.
+inline constexpr Term kUnknownAnswer = Term::atom(sym::of("$unknown"));
 
 /// A state of the search that a cut, a condition or a findall returns to. It cannot be suspended.
 struct Mark {
@@ -28,6 +33,8 @@ struct Mark {
   }
   [[nodiscard]] Term term() const { return Term::numbered(std::uint64_t{place} << 30 | assumed); }
 };
+
+inline bool holds_mark(const Snapshot& state) { return std::ranges::any_of(state.cells, &Term::is_numbered); }
 
 /// A solution that findall has collected.
 struct Collected {
@@ -51,6 +58,12 @@ class Machine {
   std::vector<Solution> solve_clause(Predicate& predicate, Id row);
   /// Whether certain facts get atoms too.
   void keep_certain_facts() { keeps_certain_facts_ = true; }
+
+  void explore_within(const Horizon& horizon);
+  /// Drops all tables and the ground program. No goal may be in progress.
+  void forget();
+
+  Exploration exploration;
 
   // What builtins work with.
   Engine& engine;
@@ -158,6 +171,18 @@ class Machine {
   void record_answer();
   void note_answer(Id table, Id answer, std::span<const Term> values);
 
+  // horizon.cpp
+  /// Null if the call is to be made as usual.
+  Code call_at_horizon(Predicate& predicate, Term goal);
+  Code give_unknown_answer();
+  Literal open_beyond(Cost reach);
+  Cost cost_of_assumed();
+  Cost cost_of_derivation();
+  bool is_beyond_horizon(const Table& table);
+  void note_cost(Literal answer, bool is_first_proof);
+  std::optional<Literal> connection(Predicate& predicate, Term goal);
+  Literal ground_corridor(Network& network, Term goal, Position position);
+
   // control.cpp
   Code call_goal(Term goal, std::span<const Term> extra);
   Code call_body(Term body);
@@ -187,6 +212,8 @@ class Machine {
   std::vector<Solution> proofs_;
   std::vector<Term> variables_;
   std::vector<Term> scratch_;
+  std::vector<Literal> scratch_literals_;
+  double work_end_ = HUGE_VAL;
 };
 
 }  // namespace haply

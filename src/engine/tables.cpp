@@ -7,10 +7,8 @@
 namespace haply {
 
 std::pair<Id, bool> Tables::open(Predicate& predicate, Term goal, Id effects) {
-  const Id slot = goal_ids_.insert(mix(predicate.id, goal.bits()), size_of(latest_), [&](Id known) {
-    return tables_[latest_[known]].goal == goal && tables_[latest_[known]].predicate == &predicate;
-  });
-  if (slot == latest_.size()) {
+  const Id slot = goal_ids_.insert(mix(predicate.id, goal.bits()), size_of(latest_), is_for(predicate, goal));
+if (slot == latest_.size()) {
     latest_.emplace_back();
   } else if (const Table& table = tables_[latest_[slot]];
              !table.is_complete() || (!table.is_stale && table.generation == program_.generation)) {
@@ -21,6 +19,19 @@ std::pair<Id, bool> Tables::open(Predicate& predicate, Term goal, Id effects) {
   incomplete_.push_back(size());
   tables_.push_back({goal, &predicate, program_.generation, effects, leaders_.back()});
   return {size() - 1, true};
+}
+
+bool Tables::has(const Predicate& predicate, Term goal) const {
+  return goal_ids_.find(mix(predicate.id, goal.bits()), is_for(predicate, goal)) != kNone;
+}
+
+void Tables::clear() {
+  goal_ids_.clear(latest_.size());
+  answer_ids_.clear(answers_.size());
+  tables_.clear();
+  latest_.clear();
+  answers_.clear();
+  consumers_.clear();
 }
 
 std::pair<Id, bool> Tables::add_answer(Id table_id, Term values) {
@@ -36,6 +47,7 @@ std::pair<Id, bool> Tables::add_answer(Id table_id, Term values) {
   }
   (table.last_answer == kNone ? table.first_answer : answers_[table.last_answer].next) = fresh;
   table.last_answer = fresh;
+  ++table.answer_count;
   answers_.push_back({values, table_id, kNever});
   for (Id consumer = table.last_consumer; consumer != kNone; consumer = consumers_[consumer].previous) wake(consumer);
   return {fresh, true};

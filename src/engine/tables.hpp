@@ -19,6 +19,7 @@ struct Table {
   Id first_answer = kNone;
   Id last_answer = kNone;
   Id last_consumer = kNone;
+  Id answer_count = 0;
   bool repeats = false;    ///< Some answer has several proofs.
   bool is_cyclic = false;  ///< It depends on itself.
   bool is_uncertain = false;
@@ -53,6 +54,7 @@ class Tables {
 
   /// The goal's table, and whether it is new.
   std::pair<Id, bool> open(Predicate& predicate, Term goal, Id effects);
+  [[nodiscard]] bool has(const Predicate& predicate, Term goal) const;
   /// The answer with these values, and whether it is new. A new one has no literal yet, and wakes the consumers.
   std::pair<Id, bool> add_answer(Id table, Term values);
   void add_consumer(Consumer consumer);
@@ -66,6 +68,8 @@ class Tables {
   void complete(Id leader, Id agenda_start, Id effects);
   /// Gives up the table and all that are newer and incomplete.
   void abandon(Id table, Id agenda_start);
+
+  void clear();
 
   Table& operator[](Id table) { return tables_[table]; }
   TabledAnswer& answer(Id id) { return answers_[id]; }
@@ -81,6 +85,9 @@ class Tables {
   [[nodiscard]] std::string describe() const;
 
  private:
+  [[nodiscard]] auto is_for(const Predicate& predicate, Term goal) const {
+    return [this, &predicate, goal](Id slot) { return tables_[latest_[slot]].goal == goal && tables_[latest_[slot]].predicate == &predicate; };
+  }
   void wake(Id consumer);
   void release_consumers(Table& table);
   void shorten(const Table& table, TabledAnswer& answer) const;

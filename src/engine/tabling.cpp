@@ -20,6 +20,9 @@ Machine::Code Machine::call_tabled(Predicate& predicate) {
   variables_.clear();
   const Term goal = store.intern(predicate.functor.name(), arguments, variables_);
   engine.budget.spend(8);
+  if (exploration.weighs_calls() || exploration.horizon.arc_count > 0) [[unlikely]] {
+    if (const Code code = call_at_horizon(predicate, goal)) return code;
+  }
   const auto [table, is_new] = tables_.open(predicate, goal, engine.effects);
   if (predicate.is_condition) variables_.clear();
   if (!is_new) return use_table(table);
@@ -60,6 +63,7 @@ Machine::Code Machine::use_table(Id id) {
     suspend(id);
     return &kFail;
   }
+  if (exploration.is_partial() && table.is_uncertain && mode() != Mode::Set) throw Horizon::NeedsWhole();
   if (table.repeats && !table.is_cyclic && !table.predicate->is_declared_tabled) {
     // The table has lost how often, and in which order, the answers were proved.
     if (mode() == Mode::Bag || (mode() == Mode::First && table.first_answer != table.last_answer)) {
@@ -91,9 +95,8 @@ void Machine::suspend(Id table) {
   tables_.depend_on(table);
   variables_.push_back(continuation_);
   Consumer consumer{.state = heap.snapshot(heap.compound(sym::kTuple, variables_)), .table = table, .caller = table_};
-  if (std::any_of(consumer.state.cells.begin(), consumer.state.cells.end(),
-                  [](Term cell) { return cell.is_numbered(); })) {
-    refuse(
+  if (holds_mark(consumer.state)) {
+refuse(
         fmt::format("{} depends on itself through findall, a cut or the condition of an if-then-else, "
                     "which need all its answers first",
                     program.show(tables_[table].goal)));
@@ -129,6 +132,7 @@ Machine::Code Machine::next_answer() {
   }
   choice.tabled.last = id;
   const TabledAnswer& answer = tables_.answer(id);
+  if (answer.values == kUnknownAnswer) [[unlikely]] return assumptions.assume(answer.literal) ? give_unknown_answer() : &kFail;
   const std::span<const Term> variables = std::span(saved_arguments_).subspan(choice.first_argument);
   const Term values = heap.instantiate(answer.values);
   for (Id i = 0; i < variables.size(); ++i) {
@@ -161,6 +165,11 @@ Machine::Code Machine::schedule() {
 
 void Machine::record_answer() {
   const std::span<const Term> variables = continuation_.arguments().subspan(kFrameHeader);
+  if (exploration.weighs_calls() && !variables.empty() && is_beyond_horizon(tables_[table_])) [[unlikely]] {
+    assumptions.assume(open_beyond(0));
+    give_unknown_answer();
+    return;
+  }
   variables_.clear();
   const Term values = variables.empty()       ? sym::kNil
                       : variables.size() == 1 ? store.intern(variables[0], variables_)
@@ -188,9 +197,10 @@ void Machine::note_answer(Id table_id, Id id, std::span<const Term> values) {
   TabledAnswer& answer = tables_.answer(id);
   answer.is_certain = assumptions.since(assumptions.extent().base).empty();
   const std::span<const Literal> body = assumptions.all();
-  if (answer.literal == kNever && !body.empty()) {
+  const bool is_first_proof = answer.literal == kNever;
+  if (is_first_proof && !body.empty()) {
     Term name;
-    if (!table.predicate->is_condition) {
+    if (!table.predicate->is_condition && answer.values != kUnknownAnswer) {
       scratch_.assign(values.begin(), values.end());
       name = store.intern(heap.instantiate(table.goal, scratch_));
     }
@@ -200,6 +210,7 @@ void Machine::note_answer(Id table_id, Id id, std::span<const Term> values) {
   }
   if (answer.literal != kNever) ground.add_rule(answer.literal.atom(), body);
   if (body.empty()) answer.literal = kAlways;
+  if (exploration.weighs_calls()) note_cost(answer.literal, is_first_proof);
 }
 
 }  // namespace haply

@@ -7,6 +7,32 @@ Id GroundProgram::add_atom(Term name, Position position) {
   return atom_count() - 1;
 }
 
+Literal GroundProgram::add_open_atom() {
+  const Literal negation = Literal::of(add_atom({}, kUnexplored), true);
+  add_rule(negation.atom(), {&negation, 1});
+  return ~negation;
+}
+
+std::vector<Id> GroundProgram::outcomes_by_origin() const {
+  std::vector<Id> outcomes;
+  for (const auto [first, count, origin] : choices_) {
+    outcomes.resize(std::max(size_of(outcomes), origin + count), kNone);
+    std::iota(outcomes.begin() + origin, outcomes.begin() + origin + count, first);
+  }
+  return outcomes;
+}
+
+Id GroundProgram::draw(Id choice, Random& random) const {
+  const Id first = choices_[choice].first_outcome;
+  return first + random.pick(choices_[choice].outcome_count, [&](Id i) { return atoms_[first + i].weight; });
+}
+
+Literal GroundProgram::as_outcome(Literal literal) const {
+  if (!literal.negated() || !atoms_[literal.atom()].is_outcome()) return literal;
+  const Choice& choice = choice_of(literal.atom());
+  return choice.outcome_count == 2 ? Literal::of(2 * choice.first_outcome + 1 - literal.atom()) : literal;
+}
+
 Id GroundProgram::add_choice(std::span<const Outcome> outcomes, Position position) {
   for (const Outcome& outcome : outcomes) {
     atoms_.push_back({.name = outcome.name, .choice = choice_count(), .position = position, .weight = outcome.weight});
@@ -23,6 +49,10 @@ Id GroundProgram::add_choice_of(const GroundProgram& other, Id choice) {
   }
   choices_.push_back({atom_count() - count, count, origin});
   return choices_.back().first_outcome;
+}
+
+void GroundProgram::renew_origins() {
+  for (Choice& choice : choices_) choice.origin = choice.first_outcome;
 }
 
 void GroundProgram::add_rule(Id head, std::span<const Literal> body) {

@@ -6,6 +6,7 @@
 
 #include "base/graph.hpp"
 #include "base/lists.hpp"
+#include "base/random.hpp"
 #include "base/sources.hpp"
 #include "term/term.hpp"
 
@@ -37,6 +38,9 @@ class Literal {
 inline constexpr Literal kAlways = Literal::of(0);
 inline constexpr Literal kNever = ~kAlways;
 
+/// The position of an open atom: one that stands for a part of the program that was not grounded.
+inline constexpr Position kUnexplored = UINT32_MAX;
+
 /// An outcome of a choice, or an atom that rules derive.
 struct Atom {
   Term name;  ///< None for an auxiliary atom, and for the outcome that chooses no head.
@@ -47,6 +51,7 @@ struct Atom {
   double weight = 0;  ///< Of an outcome.
 
   [[nodiscard]] bool is_outcome() const { return choice != kNone; }
+  [[nodiscard]] bool is_open() const { return position == kUnexplored; }
 };
 
 /// An independent random event: exactly one of its outcomes, which are consecutive atoms, is true.
@@ -82,11 +87,16 @@ class GroundProgram {
   GroundProgram() { add_rule(add_atom(), {}); }
 
   Id add_atom(Term name = {}, Position position = kNowhere);
+  /// Its one rule negates it, so it is undefined in every world, and so is all that hinges on it.
+  Literal add_open_atom();
   /// Returns the first outcome's atom.
   Id add_choice(std::span<const Outcome> outcomes, Position position);
   /// Copies a choice of another program. Returns the first outcome's atom.
   Id add_choice_of(const GroundProgram& other, Id choice);
+  /// Makes each choice its own origin. Do it where copies and new choices meet, whose origins could clash.
+  void renew_origins();
   void add_rule(Id head, std::span<const Literal> body);
+  void set_weight(Id outcome, double weight) { atoms_[outcome].weight = weight; }
   /// A literal that holds when all of these do.
   Literal conjoin(std::span<const Literal> literals);
   Literal disjoin(std::span<const Literal> literals);
@@ -98,6 +108,8 @@ class GroundProgram {
   [[nodiscard]] Id origin(Id outcome) const {
     return choice_of(outcome).origin + outcome - choice_of(outcome).first_outcome;
   }
+  /// The inverse of `origin`, with kNone for what it lacks.
+  [[nodiscard]] std::vector<Id> outcomes_by_origin() const;
   [[nodiscard]] Bodies bodies(Id atom) const { return {*this, atoms_[atom].first_rule}; }
   [[nodiscard]] Id atom_count() const { return size_of(atoms_); }
   [[nodiscard]] Id choice_count() const { return size_of(choices_); }
@@ -106,6 +118,11 @@ class GroundProgram {
 
   /// Whether the atom is the one head of a probabilistic fact or rule.
   [[nodiscard]] bool is_fact(Id atom) const;
+  /// One of its outcomes, by their weights.
+  Id draw(Id choice, Random& random) const;
+  /// The same literal, but the other outcome in place of a negated one of two.
+  [[nodiscard]] Literal as_outcome(Literal literal) const;
+  [[nodiscard]] bool has_open_atom() const { return std::ranges::any_of(atoms_, &Atom::is_open); }
   /// Whether two literals are plainly never true together.
   [[nodiscard]] bool excludes(Literal a, Literal b) const;
   /// The same atoms and choices.

@@ -11,6 +11,7 @@ Problem simplify(const Problem& problem, Preserving preserving, Budget& budget) 
     simple = propagate(*rewritten, preserving, budget);
     recursion = Recursion(simple.program);
   };
+  adopt(merge_equivalent(simple));
   adopt(determinize(simple, recursion, budget));
   adopt(merge_bisimilar(simple, recursion, budget));
   if (preserving == Preserving::Answers) adopt(tie_opposite_arcs(simple, recursion));

@@ -22,6 +22,9 @@ Problem propagate(const Problem& problem, Preserving preserving, Budget& budget)
 
 // Each of the following returns nothing if it finds nothing to gain.
 
+/// Merges atoms that derive each other with no further condition, as the ends of a certain edge do.
+std::optional<Problem> merge_equivalent(const Problem& problem);
+
 /// Treats linear recursion as an automaton whose letters are the rest of each body, and makes it deterministic.
 /// `path :- odd. path :- even.` over two mutually recursive predicates becomes the plain closure.
 std::optional<Problem> determinize(const Problem& problem, const Recursion& recursion, Budget& budget);

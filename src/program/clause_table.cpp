@@ -8,6 +8,7 @@ namespace haply {
 
 void ClauseTable::add(std::span<const Term> arguments, const Row& row) {
   rows_.push_back(row);
+  has_code_ |= row.code != nullptr;
   for (Id i = 0; i < arity_; ++i) {
     const Term argument = arguments[i];
     keys_.push_back(argument.is_constant() ? argument : argument.is_numbered() ? Term() : argument.principal());
@@ -50,6 +51,19 @@ void ClauseTable::choose_switch_column() {
 void ClauseTable::erase(Id row) {
   if (rows_[row].erased_at == kNone) rows_[row].erased_at = ++time_;
   is_small_ = false;
+}
+
+void ClauseTable::rewind(Extent extent) {
+  for (Id row = extent.size; row < size(); ++row) {
+    for (Id i = 0; i < columns_.size(); ++i) columns_[i].variables -= keys(row)[i] ? 0 : 1;
+  }
+  rows_.resize(extent.size);
+  keys_.resize(std::size_t{extent.size} * arity_);
+  for (Id row = 0; time_ > extent.time && row < size(); ++row) {
+    if (rows_[row].erased_at > extent.time) rows_[row].erased_at = kNone;
+  }
+  time_ = extent.time;
+  indexes_.clear();
 }
 
 void ClauseTable::enter(Index& index, Id row) const {

@@ -41,11 +41,22 @@ class ClauseTable {
     [[nodiscard]] bool at_end() const { return (keyed & wild) == kNone; }
   };
 
+  /// How many rows have been added, and how many erased.
+  struct Extent {
+    Id size;
+    Id time;
+
+    bool operator==(const Extent&) const = default;
+  };
+
   explicit ClauseTable(Id arity) : arity_(arity), columns_(std::min(arity, kIndexedColumns)) {}
 
   /// The arguments of the head are stored terms.
   void add(std::span<const Term> arguments, const Row& row);
   void erase(Id row);
+  [[nodiscard]] Extent extent() const { return {size(), time_}; }
+  /// Undoes all changes since then. No call may be in progress.
+  void rewind(Extent extent);
   void set_code(Id row, const Instruction* code) { rows_[row].code = code; }
 
   /// The rows that may match the arguments.
@@ -66,6 +77,8 @@ class ClauseTable {
   }
 
   [[nodiscard]] Id size() const { return size_of(rows_); }
+  /// Whether it has rows, all of them ground facts, and none erased.
+  [[nodiscard]] bool is_plain_table() const { return size() > 0 && !has_code_ && time_ == 0; }
   /// Whether any call has looked at the rows.
   [[nodiscard]] bool was_selected() const { return was_selected_; }
   const Row& operator[](Id row) const { return rows_[row]; }
@@ -110,6 +123,7 @@ class ClauseTable {
   Id arity_;
   bool is_small_ = true;
   bool was_selected_ = false;
+  bool has_code_ = false;
   Id switch_column_ = kNone;
   Id time_ = 0;
   std::array<Term, kLargestScanned> switch_keys_{};

@@ -13,7 +13,6 @@
 namespace haply {
 namespace {
 
-constexpr Symbol kOr = sym::of(";");
 
 bool is_labelled(Term head) { return head.is(sym::of("::"), 2) || head.is(sym::of("~"), 2); }
 
@@ -46,7 +45,7 @@ class ClauseAdder {
     Term body = sym::kTrue;
     if (head.is(sym::of(":-"), 2) || head.is(sym::of("<-"), 2)) std::tie(head, body) = std::pair(head[0], head[1]);
     written_body_ = body;
-    if (is_labelled(head) || head.is(kOr, 2)) return add_disjunction(head, body);
+    if (is_labelled(head) || head.is(sym::of(";"), 2)) return add_disjunction(head, body);
     Predicate& predicate = home_of(head);
     if (body == sym::kTrue && head.is_constant()) return add_fact(program_, predicate, head.arguments(), row());
     if (const Term plain = without_aggregate(head, body)) head = plain;
@@ -90,6 +89,7 @@ class ClauseAdder {
                                 program_.indicator(predicate.functor)));
     }
     std::swap(support.clauses, predicate.clauses);
+    for (AnnotatedDisjunction& clause : program_.disjunctions) clause.home = clause.home == &predicate ? &support : clause.home;
     std::swap(support.callees, predicate.callees);
     std::swap(support.stationary_callees, predicate.stationary_callees);
     std::swap(support.makes_choices, predicate.makes_choices);
@@ -140,7 +140,7 @@ class ClauseAdder {
     }
     AnnotatedDisjunction disjunction{.position = clause_.position};
     std::vector<Predicate*> homes;
-    for (const Term part : operands_of(kOr, heads)) {
+    for (const Term part : operands_of(sym::of(";"), heads)) {
       if (!is_labelled(part)) {
         program_.fail(
             ErrorKind::Syntax, clause_.position,
@@ -151,13 +151,14 @@ class ClauseAdder {
     }
     const Id written_count = clause_.variable_count;
     body = fuse_folds(store_, heads, body, clause_.variable_count);
-    list_variables(heads, body, written_count, disjunction);
+    list_variables(body, written_count, disjunction);
     const Term grounding = numbered_tuple(store_, sym::kTuple, disjunction.variables);
     const Term id = Term::integer(size_of(program_.disjunctions));
-    const AnnotatedDisjunction& added = program_.disjunctions.emplace_back(std::move(disjunction));
+    AnnotatedDisjunction& added = program_.disjunctions.emplace_back(std::move(disjunction));
     for (Id i = 0; i < homes.size(); ++i) {
       Predicate& home = homes[i]->support != nullptr ? *homes[i]->support : *homes[i];
       const Term choose = store_.compound(sym::of("$choice"), {id, Term::integer(i), grounding});
+      if (i == 0) std::tie(added.home, added.row) = std::pair(&home, home.clauses.size());
       set_flag(program_, home, home.makes_choices);
       add_rule(home, added.heads[i], body == sym::kTrue ? choose : store_.compound(sym::kComma, {body, choose}),
                added.labels[i]);
@@ -165,15 +166,18 @@ class ClauseAdder {
   }
 
   /// All variables make a choice distinct, but those that only a negation, a condition or findall sees may stay free.
-  void list_variables(Term heads, Term body, Id count, AnnotatedDisjunction& disjunction) {
+  void list_variables(Term body, Id count, AnnotatedDisjunction& disjunction) {
     if (count == 0) return;
     std::vector<Id> required(clause_.variable_count);
-    count_variables(store_.budget(), heads, required);
+    for (const Term head : disjunction.heads) count_variables(store_.budget(), head, required);
+    for (const Term& label : disjunction.labels) {
+      for (const Term part : is_learnable(label) ? label.arguments().subspan(1) : std::span(&label, 1)) count_variables(store_.budget(), part, required);
+    }
     for (std::vector<Term> goals{body}; !goals.empty();) {
       const Term goal = goals.back();
       goals.pop_back();
       const std::optional<MetaArgument> meta = meta_argument(store_, goal);
-      if (goal.is(sym::kComma, 2) || (goal.is(kOr, 2) && !goal[0].is(sym::of("->"), 2))) {
+      if (goal.is(sym::kComma, 2) || (goal.is(sym::of(";"), 2) && !goal[0].is(sym::of("->"), 2))) {
         goals.insert(goals.end(), {goal[0], goal[1]});
       } else if (!is_control(goal) && !(meta && meta->keeps_it_free) && !goal.is(store_.symbol("$folded"), 3)) {
         count_variables(store_.budget(), goal, required);
@@ -194,6 +198,9 @@ class ClauseAdder {
 }  // namespace
 
 void note_change(Program& program, Predicate& predicate) {
+  if (program.journal != nullptr && !std::exchange(predicate.is_journalled, true)) {
+    program.journal->emplace_back(&predicate, predicate.clauses.extent());
+  }
   restore_closure(predicate);
   set_flag(program, predicate, predicate.is_defined);
   if (predicate.clauses.was_selected()) ++program.generation;

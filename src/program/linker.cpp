@@ -96,7 +96,7 @@ class Linker {
     }
     for (const Predicate* member : members) {
       // A loop through negation has conditional answers even if it makes no choice.
-      is_uncertain |= member->makes_choices || member->target->is_uncertain ||
+      is_uncertain |= (member->makes_choices && !program_.is_one_world) || member->target->is_uncertain ||
                       (!is_library(*member) && (member->calls_unknown_goals || (is_recursive && member->is_condition)));
       has_effects |= member->changes_database || member->target->has_effects;
       repeats |= member->repeats_calls;
@@ -109,14 +109,15 @@ class Linker {
     const bool is_tabled = is_uncertain || (may_be_tabled && (repeats || can_stand_still(members)));
     for (Predicate* member : members) {
       member->is_uncertain = is_uncertain;
+      member->is_recursive = is_recursive;
       member->has_effects = has_effects;
       member->version = program_.version;
-      if (member->evaluation >= Evaluation::Builtin || !member->is_defined) continue;
+      if (member->call_style >= CallStyle::Builtin || !member->is_defined) continue;
       const bool has_choice =
           member->has_bodies && !member->is_auxiliary() && !member->is_declared_untabled && !is_library(*member);
-      member->evaluation = member->is_declared_tabled || (has_choice && is_tabled) ? Evaluation::Tabled
-                           : has_choice && may_be_tabled                           ? Evaluation::Watched
-                                                                                   : Evaluation::Plain;
+      member->call_style = member->is_declared_tabled || (has_choice && is_tabled) ? CallStyle::Tabled
+                           : has_choice && may_be_tabled                           ? CallStyle::Watched
+                                                                                   : CallStyle::Plain;
     }
   }
 

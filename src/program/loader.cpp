@@ -51,6 +51,7 @@ Id Loader::load_text(std::string name, std::string text, Id module) {
       directives.push_back(directive);
     }
   }
+  if (module == kUserModule && !source.name.starts_with("library(")) program_.texts.push_back({&source, std::exchange(consulted_at_, kNowhere)});
   if (module != importer && importer == kUserModule) import(module, Term(), importer, source.start);
   for (const Directive& directive : directives) run_directive_(directive);
   return module;
@@ -160,6 +161,7 @@ Id Loader::load(Term file, Id module, bool as_module, Position position) {
     }
   }
   const fs::path path = find_file(file, position);
+  consulted_at_ = position;
   if (!as_module || loaded_.contains(identity_of(path))) return load_file(path, module);
   const Id unnamed = program_.add_module(program_.store.symbol(path.stem().string()), false);
   program_.modules[unnamed].exports_all = true;
@@ -168,10 +170,12 @@ Id Loader::load(Term file, Id module, bool as_module, Position position) {
 
 void Loader::consult(Term file, Id module, Position position) {
   import(load(file, module, false, position), Term(), module, position);
+  consulted_at_ = kNowhere;
 }
 
 void Loader::use_module(Term file, Term selection, Id module, Position position) {
   import(load(file, module, true, position), selection, module, position);
+  consulted_at_ = kNowhere;
 }
 
 void Loader::import(Id from, Term selection, Id into, Position position) {

@@ -66,6 +66,7 @@ class Loader {
   std::vector<std::filesystem::path> library_folders_;
   RunDirective run_directive_;
   std::map<std::string, Id> loaded_;
+  Position consulted_at_ = kNowhere;
   std::vector<std::vector<Term>> library_exports_;
 };
 

@@ -7,7 +7,7 @@
 namespace haply {
 
 /// How a call is run.
-enum class Evaluation : std::uint8_t {
+enum class CallStyle : std::uint8_t {
   Undefined,
   Plain,    ///< Clause by clause, as in Prolog.
   Watched,  ///< The same, until its recursive calls are seen to repeat.
@@ -24,8 +24,9 @@ struct Predicate {
 
   // What linking found. It holds while `version` is the program's.
   Id version = 0;
-  Evaluation evaluation = Evaluation::Undefined;
+  CallStyle call_style = CallStyle::Undefined;
   bool is_uncertain = false;  ///< Its answers may depend on the world.
+  bool is_recursive = false;
   bool has_effects = false;   ///< It may change the database.
   Predicate* target = this;   ///< The definition that the name stands for: this one, or one of another module.
   Predicate* leader = this;   ///< The same for all predicates of one recursion.
@@ -63,6 +64,7 @@ struct Predicate {
   std::vector<Predicate*> stationary_callees;
   Id built_arguments = 0;  ///< As bits: those where a head has a compound with variables.
   bool repeats_calls = false;
+  bool is_journalled = false;
 
   [[nodiscard]] bool is_auxiliary() const { return owner != this; }
 };

@@ -71,4 +71,10 @@ void Program::fail(ErrorKind kind, Position position, const std::string& message
   throw Error(kind, message, sources.locate(position));
 }
 
+std::size_t Program::row_count() const {
+  std::size_t count = 0;
+  for (const Predicate& predicate : predicates_) count += predicate.clauses.size();
+  return count;
+}
+
 }  // namespace haply

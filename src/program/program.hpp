@@ -53,6 +53,26 @@ struct AnnotatedDisjunction {
   std::vector<Id> variables;  ///< First those that must be ground.
   Id required_count = 0;
   Position position = kNowhere;
+  /// The clause for its first head.
+  Predicate* home = nullptr;
+  Id row = kNone;
+};
+
+/// Whether a label is `t(Start)` or `t(Start, Key...)`.
+inline bool is_learnable(Term label) { return label.is_compound() && label.name() == sym::of("t"); }
+
+/// The rows that a table of data gave a predicate.
+struct TableRows {
+  const Predicate* predicate;
+  Id first;
+  Id end;
+  Position position;  ///< Of the directive that loaded it, if any did.
+};
+
+/// A text of the user's whose clauses went into the user's module.
+struct ModelText {
+  const Source* source;
+  Position consulted_at = kNowhere;
 };
 
 /// All the clauses of a model, compiled and indexed.
@@ -64,12 +84,18 @@ class Program {
   Operators operators;
   Sources sources;
   std::vector<std::filesystem::path> files;  ///< All that were read.
+  std::vector<ModelText> texts;
+  std::vector<TableRows> tables;
   std::deque<Module> modules;
   std::vector<Site> sites;
   std::vector<RuleText> rules;
   std::vector<AnnotatedDisjunction> disjunctions;
   std::vector<Predicate*> closures;  ///< Those with a rule of transitivity.
   bool unknown_fails = false;
+  /// Whether choices are drawn as they are met, so that nothing is uncertain.
+  bool is_one_world = false;
+  /// While there is one: how each predicate was before it first changed.
+  std::vector<std::pair<Predicate*, ClauseTable::Extent>>* journal = nullptr;
   Id register_count = 64;
   /// Changes whenever predicates must be linked anew.
   Id version = 1;
@@ -81,6 +107,8 @@ class Program {
   /// The module's own entry for a name, defined or not. Names that start with `$` belong to the system.
   Predicate& predicate(Id module, Term functor);
   Predicate& predicate(Id id) { return predicates_[id]; }
+  /// Of all predicates.
+  [[nodiscard]] std::size_t row_count() const;
   Predicate& add_auxiliary(Predicate& owner, Id arity);
   const Instruction* keep(std::vector<Instruction> code) { return code_.emplace_back(std::move(code)).data(); }
   /// Call it after changing what linking looks at.

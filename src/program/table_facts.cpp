@@ -55,6 +55,7 @@ class TableLoader {
     std::vector<Term> values(layout_.width - (labels < layout_.width ? 1 : 0));
     Predicate& predicate = definable(program_, source_.module, Term::functor(name, size_of(values)), source_.position);
     note_change(program_, predicate);
+    const Id first = predicate.clauses.size();
     for (RowReader reader = rows(); reader.next();) {
       program_.store.budget().spend(16);
       check_width(reader);
@@ -69,6 +70,7 @@ class TableLoader {
       }
       add_fact(program_, predicate, values, row);
     }
+    program_.tables.push_back({&predicate, first, predicate.clauses.size(), source_.position});
   }
 
  private:

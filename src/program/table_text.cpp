@@ -9,7 +9,7 @@
 namespace haply {
 namespace {
 
-constexpr std::size_t kSampledRows = 200;
+constexpr std::size_t kRowsForLayout = 200;
 constexpr std::string_view kNoBreakSpace = "\xC2\xA0";
 
 bool is_digit(char c) { return c >= '0' && c <= '9'; }
@@ -33,7 +33,7 @@ Shape shape_under(char separator, std::string_view name, std::string_view text, 
   std::map<std::size_t, std::size_t> counts;
   std::size_t rows = 0;
   try {
-    for (RowReader reader(name, text, separator, start); rows < kSampledRows && reader.next(); ++rows) {
+    for (RowReader reader(name, text, separator, start); rows < kRowsForLayout && reader.next(); ++rows) {
       ++counts[reader.width()];
       for (const std::string_view field : reader.fields()) {
         if (field.find(',') != std::string_view::npos && !decimal_value(field, true)) shape.commas_are_points = false;

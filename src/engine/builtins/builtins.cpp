@@ -8,7 +8,7 @@ namespace haply {
 void define(Program& program, std::initializer_list<BuiltinSpec> builtins) {
   for (const BuiltinSpec& spec : builtins) {
     Predicate& predicate = program.predicate(kSystemModule, Term::functor(program.store.symbol(spec.name), spec.arity));
-    predicate.evaluation = Evaluation::Builtin;
+    predicate.call_style = CallStyle::Builtin;
     predicate.builtin = spec.run;
     predicate.is_defined = true;
     predicate.is_protected = (spec.traits & kProtected) != 0 || spec.name.starts_with('$');

@@ -9,9 +9,9 @@ namespace {
 
 constexpr Id kMostCallArguments = 12;
 
-void define_special(Program& program, std::string_view name, Id arity, Evaluation evaluation) {
+void define_special(Program& program, std::string_view name, Id arity, CallStyle call_style) {
   Predicate& predicate = program.predicate(kSystemModule, Term::functor(program.store.symbol(name), arity));
-  predicate.evaluation = evaluation;
+  predicate.call_style = call_style;
   predicate.is_defined = predicate.is_protected = true;
 }
 
@@ -59,11 +59,11 @@ bool fail(Machine& /*machine*/, Arguments /*arguments*/) { return false; }
 
 void define_control_builtins(Program& program) {
   for (Id arity = 1; arity <= kMostCallArguments; ++arity) {
-    define_special(program, "call", arity, Evaluation::Call);
-    define_special(program, "call_nc", arity, Evaluation::Call);
+    define_special(program, "call", arity, CallStyle::Call);
+    define_special(program, "call_nc", arity, CallStyle::Call);
   }
-  define_special(program, "$call_in_mode", 2, Evaluation::CallInMode);
-  define_special(program, "$call_in_module", 2, Evaluation::CallInModule);
+  define_special(program, "$call_in_mode", 2, CallStyle::CallInMode);
+  define_special(program, "$call_in_module", 2, CallStyle::CallInModule);
   define(program, {
                       {"true", 0, succeed, kProtected},
                       {"otherwise", 0, succeed},

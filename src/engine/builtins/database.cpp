@@ -115,6 +115,12 @@ bool predicates(Machine& m, Arguments a) {
   return m.unify(a[0], m.heap.list(indicators));
 }
 
+/// A number that no record has had, except in a Trial that was undone.
+bool next_record(Machine& m, Arguments a) {
+  const Predicate& records = m.program.predicate(kSystemModule, Term::functor(m.store.symbol("$record"), 3));
+  return m.unify(a[0], Term::integer(records.clauses.size() + 1));
+}
+
 }  // namespace
 
 void define_database_builtins(Program& program) {
@@ -130,6 +136,7 @@ void define_database_builtins(Program& program) {
                       {"$table", 1, declare<&Predicate::is_declared_tabled>},
                       {"$no_table", 1, declare<&Predicate::is_declared_untabled>},
                       {"$predicates", 1, predicates},
+{"$next_record", 1, next_record},
                   });
 }
 

@@ -2,13 +2,16 @@
 
 #include "engine/builtins/builtins.hpp"
 #include "engine/inference.hpp"
+#include "engine/world.hpp"
 
 namespace haply {
 namespace {
 
 bool choose(Machine& m, Arguments a) {
   const Id disjunction = static_cast<Id>(a[0].small_integer());
-  return m.assumptions.assume(m.choices.of_head(disjunction, static_cast<Id>(a[1].small_integer()), a[2]));
+  const Id head = static_cast<Id>(a[1].small_integer());
+  if (m.engine.world != nullptr) return m.engine.world->has_head(disjunction, head, a[2]);
+  return m.assumptions.assume(m.choices.of_head(disjunction, head, a[2]));
 }
 
 /// '$outcomes'(Name-Identity, Weights, Literals): a choice in proportion to the weights, one for each key.
@@ -23,9 +26,13 @@ bool outcomes(Machine& m, Arguments a) {
   const double total = std::accumulate(weights.begin(), weights.end(), 0.0);
   if (total == 0) return false;
   for (double& weight : weights) weight /= total;
-  const Id first = m.choices.of_draw(key, weights, m.site().position);
-  std::vector<Term> literals;
-  for (Id i = 0; i < weights.size(); ++i) literals.push_back(literal_term(Literal::of(first + i)));
+  std::vector<Term> literals(weights.size(), literal_term(kNever));
+  if (World* const world = m.engine.world) {
+    literals[world->draw(key, weights, m.site().position)] = literal_term(kAlways);
+  } else {
+    Id outcome = m.choices.of_draw(key, weights, m.site().position);
+    for (Term& literal : literals) literal = literal_term(Literal::of(outcome++));
+  }
   return m.unify(a[2], m.heap.list(literals));
 }
 
@@ -34,9 +41,10 @@ bool subquery(Machine& m, Arguments a) {
   const Id module = m.module();
   const Position position = m.site().position;
   if (!a[0].is_callable()) raise_type(m.program, "callable", a[0]);
+  const World::Scope all_worlds(m.engine, nullptr);
   Grounder grounder(m.engine);
   grounder.add_query(m.store.intern(a[0]), module, position);
-  for (const Term literal : items_of(m, a[1])) grounder.add_evidence(m.store.intern(literal), true, module, position);
+  for (const Term literal : items_of(m, a[1])) grounder.add_evidence(m.store.intern(literal), module, position);
   const Grounding grounding = grounder.finish();
   const Marginals marginals = infer_exactly(m.program, grounding, {});
   std::vector<Term> pairs;
@@ -47,10 +55,27 @@ bool subquery(Machine& m, Arguments a) {
   return m.unify(a[2], m.heap.list(pairs));
 }
 
+World& sampled_world(Machine& m) {
+  if (m.engine.world == nullptr) refuse("sample/2, value/2 and previous/2 need sampling: use haply sample or --method montecarlo");
+  return *m.engine.world;
+}
+
+/// '$value'(Atom, Value): what its distribution gave it, or else `true`.
+bool value(Machine& m, Arguments a) {
+  const Term drawn = sampled_world(m).value_of(m.store.intern(a[0]));
+  return m.unify(a[1], drawn ? m.heap.instantiate(drawn) : sym::kTrue);
+}
+
+bool previous(Machine& m, Arguments a) {
+  World& world = sampled_world(m);
+  world.is_previous_wanted = true;
+  return world.previous && m.unify(a[0], m.heap.instantiate(world.previous));
+}
+
 }  // namespace
 
 void define_probability_builtins(Program& program) {
-  define(program, {{"$choice", 3, choose}, {"$outcomes", 3, outcomes}, {"$subquery", 3, subquery}});
+  define(program, {{"$choice", 3, choose}, {"$outcomes", 3, outcomes}, {"$subquery", 3, subquery}, {"$value", 2, value}, {"$previous", 1, previous}});
   program.predicate(kSystemModule, Term::functor(program.store.symbol("$outcomes"), 3)).makes_choices = true;
 }
 

@@ -1,0 +1,108 @@
+#include <fmt/core.h>
+
+#include "api/inquiry.hpp"
+#include "api/methods.hpp"
+#include "api/proof_text.hpp"
+#include "compile/exact.hpp"
+#include "proofs/disjunction.hpp"
+
+namespace haply {
+namespace {
+
+/// The problem, with the query replaced by so many of its proofs.
+Problem with_proofs(const Inquiry& inquiry, std::size_t count) {
+  Problem problem = Extractor(inquiry.problem.program).extract({}, inquiry.problem.evidence);
+  problem.queries = {add_disjunction(problem.program, inquiry.alone.program, std::span(inquiry.selection.proofs).first(count))};
+  return problem;
+}
+
+void tighten(Inquiry& inquiry, double width, double allowance, bool takes_upper, Budget& budget) {
+  const auto take = [&] {
+    if (takes_upper) inquiry.upper = std::min(inquiry.upper, inquiry.bracket->upper());
+    inquiry.lower = std::min(std::max(inquiry.lower, inquiry.bracket->lower()), inquiry.upper);
+  };
+  try {
+    inquiry.bracket->tighten(width, allowance, budget);
+  } catch (const Error&) {
+    take();
+    throw;
+  }
+  take();
+}
+
+void advance_bounds(Inquiry& inquiry, const InferOptions& options, double allowance, Budget& budget) {
+  const double width = options.width.value_or(kUsualWidth);
+  find_proofs(inquiry, {.count = options.proofs, .allowance = allowance / 8}, budget);
+  if (!inquiry.bracket) inquiry.bracket.emplace(inquiry.problem);
+  tighten(inquiry, width, allowance, true, budget);
+  inquiry.is_done = !(inquiry.lower + width < inquiry.upper) || (!inquiry.is_partial && inquiry.bracket->is_final());
+}
+
+void advance_proofs(Inquiry& inquiry, const InferOptions& options, double allowance, Budget& budget) {
+  SelectionRule rule = selection_rule(options.method, options.proofs);
+  rule.with_ties = options.with_ties && options.method == Method::KBest;
+  rule.least_gain = rule.is_greedy ? options.theta : 0;
+  if (!find_proofs(inquiry, rule, budget)) return;
+  // The evidence may be beyond exact inference, so then a close lower bound on the proofs will do.
+  const bool has_evidence = !inquiry.problem.evidence.empty();
+  const double width = has_evidence ? options.width.value_or(kUsualWidth / 10) : 0;
+  if (!inquiry.bracket) inquiry.bracket.emplace(with_proofs(inquiry, inquiry.selection.proofs.size()));
+  if (!has_evidence) inquiry.is_partial = false;
+  tighten(inquiry, width, has_evidence ? 16 * allowance : allowance, false, budget);
+  inquiry.is_done = inquiry.bracket->is_within(width) || (!inquiry.is_partial && inquiry.bracket->is_final());
+}
+
+/// After a limit: weighs as many of the first proofs as a moment allows.
+void salvage(Inquiry& inquiry, double allowance, Budget& budget) {
+  const std::size_t size = inquiry.problem.evidence.empty() ? inquiry.selection.proofs.size() : 0;
+  if (size > 0) inquiry.lower = std::max(inquiry.lower, inquiry.selection.proofs[0].probability);
+  const Turn turn(budget, allowance);
+  for (std::size_t count = 2; count < 2 * size && turn.left() > 0; count *= 2) {
+    if (const auto result = solve_within(with_proofs(inquiry, std::min(count, size)), turn.left(), budget)) inquiry.lower = std::max(inquiry.lower, result->probabilities[0]);
+  }
+  inquiry.lower = std::min(inquiry.lower, inquiry.upper);
+}
+
+}  // namespace
+
+Inference infer_from_proofs(Context& context, const Goals& goals, const InferOptions& options) {
+  constexpr double kWorkAfterLimit = 1e7;
+  const bool wants_bounds = options.method == Method::Bounds;
+  const Program& program = context.engine.program;
+  std::deque<Inquiry> inquiries;
+  try {
+    inquire(context, goals, wants_bounds, inquiries, [&](Inquiry& inquiry, double allowance, Budget& budget) {
+      wants_bounds ? advance_bounds(inquiry, options, allowance, budget) : advance_proofs(inquiry, options, allowance, budget);
+    });
+    if (context.on_stage && !wants_bounds) {
+      // Building them takes longer than the answer does where there are many proofs.
+      context.report("diagram", Stopwatch(), [&] {
+        std::size_t nodes = 0;
+        for (const Inquiry& inquiry : inquiries) nodes += inquiry.selection.proofs.size() <= 64 ? diagram_size(inquiry.alone.program, inquiry.selection.proofs, context.budget) : 0;
+        return fmt::format("{} nodes for the queries with up to 64 proofs", nodes);
+      });
+    }
+  } catch (const Error& error) {
+    if (!is_at_limit(error) || inquiries.empty()) throw;
+  }
+  context.wind_up();
+  Inference inference{.evidence = goals.evidence.empty() ? 1 : 0};
+  LineCounter lines(program.sources);
+  Drawing drawing(program);
+  for (Inquiry& inquiry : inquiries) {
+    if (!inquiry.is_done) salvage(inquiry, kWorkAfterLimit / static_cast<double>(inquiries.size()), context.budget);
+    if (inquiry.bracket && inquiry.bracket->evidence()) inference.evidence = *inquiry.bracket->evidence();
+    Answer& answer = inference.answers.emplace_back(context.answer_to(inquiry.subject, lines));
+    answer.lower = inquiry.lower;
+    answer.upper = inquiry.upper;
+    answer.value = wants_bounds ? (inquiry.lower + inquiry.upper) * 0.5 : inquiry.lower;
+    answer.guarantee = wants_bounds ? Guarantee::Bounds : Guarantee::LowerBound;
+    answer.is_cut_short = !inquiry.is_done;
+    for (const GroundProof& proof : inquiry.selection.proofs) answer.proofs.push_back(proof_text(program, inquiry.alone.program, proof));
+    if (options.draws) drawing.add_proofs(inquiry.subject.term, inquiry.alone.program, inquiry.selection.proofs);
+  }
+  if (options.draws) inference.drawing = drawing.as_dot();
+  return inference;
+}
+
+}  // namespace haply

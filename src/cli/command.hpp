@@ -1,0 +1,98 @@
+#pragma once
+
+#include <span>
+
+#include "haply/model.hpp"
+#include "json.hpp"
+#include "options.hpp"
+
+namespace haply::cli {
+
+enum class Layout { Text, Json, Web };
+
+/// The options that every command has.
+struct Arguments {
+  std::vector<std::string> files;                           ///< "-" is standard input.
+  std::vector<std::pair<std::string, std::string>> tables;  ///< Predicate and file.
+  bool combines = false;
+  ModelOptions model;
+  Question question;
+
+  Layout layout = Layout::Text;
+  std::string output;
+  bool shows_stats = false;
+  bool is_verbose = false;
+
+  double seconds = 0;
+  double megabytes = 0;
+  std::uint64_t threads = 0;
+  std::optional<std::uint64_t> seed;
+};
+
+/// What one run prints: its text, or under the two JSON layouts the members of its object.
+struct Report {
+  std::string text;
+  Json json = Json::object();
+};
+
+/// What a command may use while it runs.
+struct Run {
+  Model& model;
+  const Arguments& arguments;
+  const Limits& limits;
+  /// Text that comes before the report.
+  std::function<void(std::string_view text)> print;
+  /// Writes a further file, atomically and never over an input.
+  std::function<void(const std::string& path, std::string_view text)> save;
+
+  /// Saves a graph, as SVG if that is the file's suffix.
+  void save_drawing(const std::string& path, const std::string& dot) const;
+};
+
+class Command {
+ public:
+  Command() = default;
+  Command(const Command&) = delete;
+  Command& operator=(const Command&) = delete;
+  virtual ~Command() = default;
+
+  virtual void declare(Options& options) = 0;
+  /// After parsing, it may adjust what is loaded.
+  virtual void prepare(Arguments& /*arguments*/) {}
+  /// The files that it reads or writes besides the model and the output.
+  [[nodiscard]] virtual std::vector<std::string> own_inputs() const { return {}; }
+  [[nodiscard]] virtual std::vector<std::string> own_outputs() const { return {}; }
+  virtual Report run(const Run& run) = 0;
+};
+
+struct Verb {
+  std::string_view name;
+  const char* summary;
+  const char* examples;
+  std::unique_ptr<Command> (*make)();
+};
+
+template <typename Kind>
+std::unique_ptr<Command> make() {
+  return std::make_unique<Kind>();
+}
+
+// Each is defined in commands/.
+extern const Verb kInfer, kExplain, kSample, kGround;
+
+/// A command line, understood.
+struct Request {
+  const Verb* verb = nullptr;
+  std::unique_ptr<Command> command;
+  Arguments arguments;
+  /// Help or the version: if there is any, it is all that is wanted.
+  std::string notice;
+};
+
+/// Throws an Error of kind Usage.
+Request parse_command_line(std::vector<std::string> words);
+
+/// `--draw`.
+void declare_drawing(Options& options, std::string& path, const std::string& what);
+
+}  // namespace haply::cli

@@ -1,0 +1,30 @@
+#pragma once
+
+#include "program/network.hpp"
+
+namespace haply {
+
+/// The part of a network that matters most to the paths between two nodes.
+struct Corridor {
+  struct Arc {
+    Id from;
+    Id to;
+    Id fact;
+
+    auto operator<=>(const Arc&) const = default;
+  };
+
+  std::vector<Arc> arcs;
+  /// It has every path that costs less.
+  Cost reach = kImpossible;
+  /// The nodes of which it has all outgoing arcs, and those of which it has all incoming ones. Both are sorted.
+  std::array<std::vector<Id>, 2> closed;
+};
+
+/// Follows so many of the likeliest arcs from each end, and keeps those on paths within reach.
+Corridor find_corridor(Network& network, Id source, Id target, std::size_t arc_count, Budget& budget);
+
+/// Adds whole neighbourhoods of both ends, about so many arcs each. The cuts among them bound the paths from above.
+void close_ends(Corridor& corridor, Network& network, Id source, Id target, std::size_t arc_count, Budget& budget);
+
+}  // namespace haply

@@ -1,0 +1,79 @@
+#include "program/network.hpp"
+
+namespace haply {
+
+Network::Network(std::vector<ArcSource> sources, Budget& budget) : sources_(std::move(sources)) {
+  std::vector<std::array<Id, 2>> ends;
+  for (const auto [facts, from, to] : sources_) {
+    is_symmetric_ = is_symmetric_ && contains(sources_, ArcSource{facts, to, from});
+    is_provisional_ = is_provisional_ || facts->is_journalled;
+    if (tables_.empty() || tables_.back().facts != facts) {
+      tables_.push_back({facts, facts->clauses.extent(), tables_.empty() ? 0 : tables_.back().first_fact + tables_.back().extent.size});
+    }
+    budget.reserve(40.0 * facts->clauses.size());
+    ends.reserve(ends.size() + facts->clauses.size());
+    for (Id row = 0; row < facts->clauses.size(); ++row) {
+      ends.push_back({add_node(facts->clauses.keys(row)[from]), add_node(facts->clauses.keys(row)[to])});
+      budget.spend(2);
+    }
+  }
+  for (Id side = 0; side <= side_of(Backward); ++side) {
+    std::vector<Id>& starts = starts_[side];
+    starts.assign(node_count() + 1, 0);
+    for (const auto& pair : ends) ++starts[pair[side] + 1];
+    std::partial_sum(starts.begin(), starts.end(), starts.begin());
+    std::vector<Id> next = starts;
+    arcs_[side].resize(ends.size());
+    is_sorted_[side].resize(node_count());
+    auto pair = ends.begin();
+    for (const ArcSource& source : sources_) {
+      const Table& table = *std::ranges::find(tables_, source.facts, &Table::facts);
+      for (Id row = 0; row < table.extent.size; ++row, ++pair) {
+        const double label = table.facts->clauses[row].label;
+        const Cost cost = label == Row::kCertain ? 0 : plus(cost_of(label), kLeastCost);
+        arcs_[side][next[(*pair)[side]]++] = {cost, (*pair)[1 - side], table.first_fact + row};
+        budget.spend(2);
+      }
+    }
+  }
+}
+
+bool Network::is_made_of(const std::vector<ArcSource>& sources) const {
+  return sources == sources_ && std::ranges::all_of(tables_, [](const Table& table) {
+           return table.facts->clauses.extent() == table.extent;
+         }) && !is_provisional_;
+}
+
+Id Network::add_node(Term term) {
+  Id node = kNone;
+  if (term.is_atom()) {
+    if (term.name() >= atom_nodes_.size()) atom_nodes_.resize(term.name() + term.name() / 2 + 1, kNone);
+    node = atom_nodes_[term.name()] = std::min(atom_nodes_[term.name()], node_count());
+  } else {
+    node = other_nodes_.insert(mix(0, term.bits()), node_count(), [&](Id known) { return terms_[known] == term; });
+  }
+  if (node == node_count()) terms_.push_back(term);
+  return node;
+}
+
+Id Network::node_of(Term term) const {
+  if (term.is_atom()) return term.name() < atom_nodes_.size() ? atom_nodes_[term.name()] : kNone;
+  return other_nodes_.find(mix(0, term.bits()), [&](Id known) { return terms_[known] == term; });
+}
+
+std::pair<const Predicate*, Id> Network::row_of(Id fact) const {
+  const Table& table = std::ranges::upper_bound(tables_, fact, {}, &Table::first_fact)[-1];
+  return {table.facts, fact - table.first_fact};
+}
+
+std::span<const Network::Arc> Network::likeliest_arcs(Direction direction, Id node) {
+  const Id side = side_of(direction);
+  if (!is_sorted_[side][node]) {
+    std::sort(arcs_[side].begin() + starts_[side][node], arcs_[side].begin() + starts_[side][node + 1],
+              [](const Arc& a, const Arc& b) { return std::tie(a.cost, a.fact, a.node) < std::tie(b.cost, b.fact, b.node); });
+    is_sorted_[side][node] = true;
+  }
+  return arcs(direction, node);
+}
+
+}  // namespace haply

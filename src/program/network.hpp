@@ -1,0 +1,61 @@
+#pragma once
+
+#include <array>
+
+#include "base/cost.hpp"
+#include "program/relation.hpp"
+
+namespace haply {
+
+/// The arcs of some tables, laid out for searches from both ends.
+class Network {
+ public:
+  enum Direction : Id { Forward, Backward };
+  struct Arc {
+    Cost cost;  ///< As in a proof.
+    Id node;    ///< At its other end.
+    Id fact;    ///< Numbered through all tables.
+  };
+
+  Network(std::vector<ArcSource> sources, Budget& budget);
+
+  /// Whether it is made of these arcs, as they are now.
+  [[nodiscard]] bool is_made_of(const std::vector<ArcSource>& sources) const;
+  [[nodiscard]] Id node_count() const { return size_of(terms_); }
+  [[nodiscard]] std::size_t arc_count() const { return arcs_[Forward].size(); }
+  /// kNone if no arc touches it.
+  [[nodiscard]] Id node_of(Term term) const;
+  [[nodiscard]] Term term_of(Id node) const { return terms_[node]; }
+  [[nodiscard]] std::pair<const Predicate*, Id> row_of(Id fact) const;
+
+  /// In no fixed order.
+  [[nodiscard]] std::span<const Arc> arcs(Direction direction, Id node) const {
+    const Id side = side_of(direction);
+    return std::span(arcs_[side]).subspan(starts_[side][node], starts_[side][node + 1] - starts_[side][node]);
+  }
+  /// They are sorted when they are first asked for, since a search meets few nodes.
+  std::span<const Arc> likeliest_arcs(Direction direction, Id node);
+
+ private:
+  struct Table {
+    const Predicate* facts;
+    ClauseTable::Extent extent;
+    Id first_fact;
+  };
+
+  [[nodiscard]] Id side_of(Direction direction) const { return is_symmetric_ ? Forward : direction; }
+  Id add_node(Term term);
+
+  std::vector<ArcSource> sources_;
+  std::vector<Table> tables_;
+  bool is_symmetric_ = true;
+  bool is_provisional_ = false;  ///< Made of rows that a Trial will undo.
+  std::vector<Term> terms_;
+  std::vector<Id> atom_nodes_;  ///< By symbol: far quicker than hashing.
+  IdTable other_nodes_;
+  std::array<std::vector<Id>, 2> starts_;
+  std::array<std::vector<Arc>, 2> arcs_;
+  std::array<std::vector<bool>, 2> is_sorted_;
+};
+
+}  // namespace haply

@@ -1,0 +1,27 @@
+#pragma once
+
+#include "program/program.hpp"
+
+namespace haply {
+
+/// While one lives, changes to the database are provisional: they are undone when it dies.
+class Trial {
+ public:
+  explicit Trial(Program& program) : program_(program) { program.journal = &changes_; }
+  Trial(const Trial&) = delete;
+  Trial& operator=(const Trial&) = delete;
+  ~Trial() {
+    for (const auto& [predicate, extent] : changes_) {
+      predicate->clauses.rewind(extent);
+      predicate->is_journalled = false;
+      ++program_.generation;
+    }
+    program_.journal = nullptr;
+  }
+
+ private:
+  Program& program_;
+  std::vector<std::pair<Predicate*, ClauseTable::Extent>> changes_;
+};
+
+}  // namespace haply

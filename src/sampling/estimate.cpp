@@ -1,0 +1,128 @@
+#include "sampling/estimate.hpp"
+
+#include <fmt/core.h>
+
+#include <atomic>
+#include <numbers>
+
+#include "base/parallel.hpp"
+
+namespace haply {
+namespace {
+
+double log_gamma(double x) {
+  int sign = 0;
+  return lgamma_r(x, &sign);
+}
+
+double weighted_log(double weight, double x) { return weight == 0 ? 0 : weight * std::log(x); }
+
+class Estimation {
+ public:
+  Estimation(const Sampler& sampler, const Stopping& stopping, Budget& budget) : sampler_(sampler), stopping_(stopping), budget_(budget) {}
+
+  Estimates run() {
+    const Budget::Activity activity(budget_, [this] { return fmt::format("sampling: {} of {} worlds accepted", tally_.accepted, tally_.tried); });
+    bool is_cut_short = false;
+    try {
+      while (!is_done() && !(is_cut_short = is_hopeless())) draw_batch();
+    } catch (const Error& error) {
+      if (!is_at_limit(error) || tally_.accepted == 0) throw;
+      is_cut_short = true;
+    }
+    if (tally_.accepted == 0) {
+      throw Error(ErrorKind::Timeout, fmt::format("the evidence held in none of {} sampled worlds; it is impossible, or too rare to sample", tally_.tried));
+    }
+    Estimates estimates{{}, tally_, effective_samples(), is_cut_short};
+    for (const Real hits : tally_.hits) estimates.of_queries.push_back(estimate_from(hits, stopping_.samples && !is_cut_short));
+    return estimates;
+  }
+
+ private:
+  [[nodiscard]] double effective_samples() const { return (tally_.weight / tally_.squares * tally_.weight).to_double(); }
+
+  [[nodiscard]] Estimate estimate_from(Real hits, bool is_only_look) const {
+    const auto [share, lower, upper] = interval_for(std::min((hits / tally_.weight).to_double(), 1.0), effective_samples(), stopping_.confidence, is_only_look);
+    return {share * sampler_.scale, lower * sampler_.scale, upper * sampler_.scale};
+  }
+
+  [[nodiscard]] bool is_precise(Real hits) const {
+    const auto [value, lower, upper] = estimate_from(hits, false);
+    const double error = stopping_.relative_error.value_or(0);
+    return upper.to_double() - lower.to_double() <= stopping_.width.value_or(1) &&
+           (error == 0 || (value < lower * (1 + error) && !(value < upper * std::max(0.0, 1 - error))));
+  }
+
+  [[nodiscard]] bool is_done() const {
+    if (stopping_.samples) return tally_.accepted >= *stopping_.samples;
+    if (tally_.accepted == 0) return false;
+    return tally_.hits.empty() ? !stopping_.width || stopping_.relative_error || is_precise(0) : std::ranges::all_of(tally_.hits, [this](Real hits) { return is_precise(hits); });
+  }
+
+  [[nodiscard]] bool is_hopeless() const {
+    const bool waits_for_hit = stopping_.relative_error && std::ranges::any_of(tally_.hits, &Real::is_zero);
+    return tally_.tried >= sampler_.patience && (tally_.accepted == 0 || waits_for_hit);
+  }
+
+  // The sizes of the batches do not depend on the threads, so neither does the place where it stops.
+  void draw_batch() {
+    const std::uint64_t most = stopping_.samples.value_or(UINT64_MAX) - tally_.accepted;
+    std::uint64_t size = std::clamp<std::uint64_t>(stopping_.samples ? next_block_ : next_block_ / 8, 2, 2 + (1 << 20) / (256 + tally_.hits.size())) & ~1ULL;
+    if (stopping_.samples && tally_.accepted > 0) size = std::min(size, std::min(most, UINT64_MAX - 1) / (tally_.accepted / next_block_ + 1) + 1);
+    std::vector<Tally> tallies(sampler_.is_parallel ? size : 1);
+    sources_.resize(std::max(sources_.size(), std::min<std::size_t>(tallies.size(), thread_count(budget_))));
+    std::atomic<std::uint64_t> next = 0;
+    run_with_budgets(budget_, sources_.size(), [&](std::size_t worker, Budget& budget) {
+      if (!sources_[worker]) sources_[worker] = sampler_.make_source(budget);
+      for (std::uint64_t i = next++; i < tallies.size(); i = next++) tallies[i] = sources_[worker](next_block_ + i, most, budget);
+    });
+    for (const Tally& tally : tallies) {
+      const std::uint64_t left = stopping_.samples.value_or(UINT64_MAX) - tally_.accepted;
+      if (left > 0) tally_ += tally.accepted > left ? sources_[0](next_block_, left, budget_) : tally;
+      ++next_block_;
+    }
+  }
+
+  const Sampler& sampler_;
+  const Stopping& stopping_;
+  Budget& budget_;
+  std::vector<Sampler::Source> sources_;
+  std::uint64_t next_block_ = 0;
+  Tally tally_;
+};
+
+}  // namespace
+
+Tally& Tally::operator+=(const Tally& other) {
+  tried += other.tried;
+  accepted += other.accepted;
+  weight += other.weight;
+  squares += other.squares;
+  hits.resize(std::max(hits.size(), other.hits.size()));
+  for (std::size_t i = 0; i < other.hits.size(); ++i) hits[i] += other.hits[i];
+  return *this;
+}
+
+// Both intervals hold the probabilities whose likelihood is above a floor. For one look the floor is Chernoff's bound.
+// For all looks it is the risk times the likelihood under Jeffreys' prior: by Ville's inequality, the ratio of that
+// mixture to the truth's likelihood ever exceeds 1/risk with at most that risk.
+Estimate interval_for(double share, double n, double confidence, bool is_only_look) {
+  const double hits = share * n;
+  const double misses = (1 - share) * n;
+  const auto log_likelihood = [&](double p) { return weighted_log(hits, p) + (misses == 0 ? 0 : misses * std::log1p(-p)); };
+  const double mixture = log_gamma(hits + 0.5) + log_gamma(misses + 0.5) - log_gamma(n + 1) - std::log(std::numbers::pi);
+  const double floor = std::log(1 - confidence) + (is_only_look ? log_likelihood(share) - std::numbers::ln2 : mixture);
+  const auto end_towards = [&](double outer) {
+    double inner = share;
+    for (int step = 0; step < 200 && std::abs(outer - inner) > 1e-6 * std::abs(inner - share); ++step) {
+      const double middle = (inner + outer) / 2;
+      (log_likelihood(middle) > floor ? inner : outer) = middle;
+    }
+    return outer;
+  };
+  return {share, end_towards(0), end_towards(1)};
+}
+
+Estimates estimate(const Sampler& sampler, const Stopping& stopping, Budget& budget) { return Estimation(sampler, stopping, budget).run(); }
+
+}  // namespace haply
