@@ -38,6 +38,20 @@ void advance_bounds(Inquiry& inquiry, const InferOptions& options, double allowa
   inquiry.is_done = !(inquiry.lower + width < inquiry.upper) || (!inquiry.is_partial && inquiry.bracket->is_final());
 }
 
+/// Raises the lower bound to the probability of so many of the first proofs, unless that takes too long.
+bool weigh_proofs(Inquiry& inquiry, std::size_t count, double allowance, Budget& budget) {
+  ProofDiagram diagram(inquiry.alone.program);
+  Turn turn(budget, allowance);
+  try {
+    const Real weight = marginals_of(diagram.compile(std::span(inquiry.selection.proofs).first(count), false, turn), budget).evidence;
+    inquiry.lower = std::min(std::max(inquiry.lower, weight), inquiry.upper);
+    inquiry.diagram_size = diagram.size();
+    return true;
+  } catch (const Turn::Over&) {
+    return false;
+  }
+}
+
 void advance_proofs(Inquiry& inquiry, const InferOptions& options, double allowance, Budget& budget) {
   SelectionRule rule = selection_rule(options.method, options.proofs);
   rule.with_ties = options.with_ties && options.method == Method::KBest;
@@ -45,6 +59,7 @@ void advance_proofs(Inquiry& inquiry, const InferOptions& options, double allowa
   if (!find_proofs(inquiry, rule, budget)) return;
   // The evidence may be beyond exact inference, so then a close lower bound on the proofs will do.
   const bool has_evidence = !inquiry.problem.evidence.empty();
+  if (!has_evidence && (inquiry.is_done = weigh_proofs(inquiry, inquiry.selection.proofs.size(), 8 * allowance, budget))) return;
   const double width = has_evidence ? options.width.value_or(kUsualWidth / 10) : 0;
   if (!inquiry.bracket) inquiry.bracket.emplace(with_proofs(inquiry, inquiry.selection.proofs.size()));
   if (!has_evidence) inquiry.is_partial = false;
@@ -57,10 +72,8 @@ void salvage(Inquiry& inquiry, double allowance, Budget& budget) {
   const std::size_t size = inquiry.problem.evidence.empty() ? inquiry.selection.proofs.size() : 0;
   if (size > 0) inquiry.lower = std::max(inquiry.lower, inquiry.selection.proofs[0].probability);
   const Turn turn(budget, allowance);
-  for (std::size_t count = 2; count < 2 * size && turn.left() > 0; count *= 2) {
-    if (const auto result = solve_within(with_proofs(inquiry, std::min(count, size)), turn.left(), budget)) inquiry.lower = std::max(inquiry.lower, result->probabilities[0]);
-  }
-  inquiry.lower = std::min(inquiry.lower, inquiry.upper);
+  for (std::size_t count = 2; count < 2 * size && weigh_proofs(inquiry, std::min(count, size), turn.left(), budget);) count *= 2;
+inquiry.lower = std::min(inquiry.lower, inquiry.upper);
 }
 
 }  // namespace
@@ -74,14 +87,8 @@ Inference infer_from_proofs(Context& context, const Goals& goals, const InferOpt
     inquire(context, goals, wants_bounds, inquiries, [&](Inquiry& inquiry, double allowance, Budget& budget) {
       wants_bounds ? advance_bounds(inquiry, options, allowance, budget) : advance_proofs(inquiry, options, allowance, budget);
     });
-    if (context.on_stage && !wants_bounds) {
-      // Building them takes longer than the answer does where there are many proofs.
-      context.report("diagram", Stopwatch(), [&] {
-        std::size_t nodes = 0;
-        for (const Inquiry& inquiry : inquiries) nodes += inquiry.selection.proofs.size() <= 64 ? diagram_size(inquiry.alone.program, inquiry.selection.proofs, context.budget) : 0;
-        return fmt::format("{} nodes for the queries with up to 64 proofs", nodes);
-      });
-    }
+    const auto size = [](std::size_t sum, const Inquiry& inquiry) { return sum + inquiry.diagram_size; };
+    if (!wants_bounds) context.report("diagram", Stopwatch(), [&] { return fmt::format("{} nodes", std::accumulate(inquiries.begin(), inquiries.end(), std::size_t{0}, size)); });
   } catch (const Error& error) {
     if (!is_at_limit(error) || inquiries.empty()) throw;
   }

@@ -2,6 +2,7 @@
 
 #include "api/state.hpp"
 #include "proofs/bracket.hpp"
+#include "proofs/proof_diagram.hpp"
 #include "proofs/selection.hpp"
 
 namespace haply {
@@ -19,6 +20,7 @@ struct Inquiry {
   Selection selection;
   bool has_proofs = false;
   std::optional<Bracket> bracket;
+  Id diagram_size = 0;
   Real lower = 0;
   Real upper = 1;
 };

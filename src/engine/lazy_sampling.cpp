@@ -92,7 +92,7 @@ std::optional<Grounding> ground_for_sampling(Engine& engine, const Goals& goals)
   const Trial trial(engine.program);
   try {
     Grounder grounder(engine);
-    const double allowance = 4 * work_to_ground(engine.program);
+    const double allowance = work_to_ground(engine.program);
     grounder.add(goals, {.allowance = allowance});
     if (engine.effects == effects) return grounder.finish();
   } catch (const Turn::Over&) {

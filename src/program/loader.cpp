@@ -7,6 +7,7 @@
 #include "base/lists.hpp"
 #include "base/text_file.hpp"
 #include "program/clauses.hpp"
+#include "program/trial.hpp"
 #include "term/walk.hpp"
 
 namespace haply {
@@ -40,6 +41,7 @@ Loader::Loader(Program& program, std::span<const Library> libraries, std::vector
 
 Id Loader::load_text(std::string name, std::string text, Id module) {
   const Source& source = program_.sources.add(std::move(name), std::move(text));
+  const Trial::Exemption lasting(program_);
   const Id importer = module;
   std::vector<Directive> directives;
   Parser parser(program_.store, program_.operators, source.name, source.text);

@@ -7,6 +7,19 @@ namespace haply {
 /// While one lives, changes to the database are provisional: they are undone when it dies.
 class Trial {
  public:
+  /// While one lives, changes are for good: what is loaded on demand is loaded only once.
+  class Exemption {
+   public:
+    explicit Exemption(Program& program) : program_(program), journal_(std::exchange(program.journal, nullptr)) {}
+    Exemption(const Exemption&) = delete;
+    Exemption& operator=(const Exemption&) = delete;
+    ~Exemption() { program_.journal = journal_; }
+
+   private:
+    Program& program_;
+    decltype(Program::journal) journal_;
+  };
+
   explicit Trial(Program& program) : program_(program) { program.journal = &changes_; }
   Trial(const Trial&) = delete;
   Trial& operator=(const Trial&) = delete;

@@ -1,7 +1,6 @@
 #include "proofs/selection.hpp"
 
-#include "compile/well_founded.hpp"
-#include "proofs/disjunction.hpp"
+#include "proofs/proof_diagram.hpp"
 #include "proofs/search.hpp"
 
 namespace haply {
@@ -10,13 +9,8 @@ namespace {
 /// The worlds in which none of some proofs holds, as a decision diagram.
 class Uncovered {
  public:
-  Uncovered(const GroundProgram& program, std::span<const GroundProof> proofs, Budget& budget) : program_(program), budget_(budget) {
-    Problem problem;
-    problem.evidence = {~add_disjunction(problem.program, program, proofs)};
-    WellFoundedModel model(problem, choices_depth_first(problem));
-    Turn endless(budget);
-    root_ = model.worlds().weigh(model.build(endless), circuit_, budget)[0];
-    for (const Circuit::Input& input : circuit_.inputs) inputs_.insert(input.outcome);
+  Uncovered(const GroundProgram& program, Circuit circuit, Budget& budget) : program_(program), budget_(budget), circuit_(std::move(circuit)) {
+for (const Circuit::Input& input : circuit_.inputs) inputs_.insert(input.outcome);
     values_.resize(circuit_.scalar_count);
   }
 
@@ -29,9 +23,8 @@ class Uncovered {
     if (is_new) costs_.push_back(cost_of(weigh(world)));
     return costs_[id];
   }
-  [[nodiscard]] Id node_count() const { return circuit_.scalar_count - 2 - size_of(circuit_.inputs); }
-
- private:
+  
+private:
   double weigh(const PartialWorld& world) {
     std::ranges::fill(values_, 0);
     values_[Circuit::kOne] = 1;
@@ -46,13 +39,12 @@ class Uncovered {
     }
     for (const auto [out, left, right] : circuit_.scalar_products) values_[out] += values_[left] * values_[right];
     budget_.spend(1 + circuit_.scalar_products.size() / 4);
-    return values_[root_];
+    return values_[circuit_.steps[0].products[0].left];
   }
 
   const GroundProgram& program_;
   Budget& budget_;
   Circuit circuit_;
-  Id root_;
   KeyNumbering inputs_;
   std::vector<double> values_;
   std::vector<Literal> relevant_;
@@ -65,12 +57,13 @@ class Uncovered {
 void select_proofs(const GroundProgram& program, Literal goal, Cost reach, const SelectionRule& rule, Selection& selection, Budget& budget) {
   const Cost kTolerance = cost_of(1 - 1e-8);
   ProofSearch search(program, goal, reach, budget);
-  const Turn turn(budget, rule.allowance);
+  ProofDiagram diagram(program);
+  Turn turn(budget, rule.allowance);
   std::vector<GroundProof>& proofs = selection.proofs;
   Cost limit = cost_of(rule.least_gain);
   try {
     while (proofs.size() < rule.count || (rule.with_ties && !proofs.empty())) {
-      if (rule.is_greedy && !proofs.empty()) search.penalize(Uncovered(program, proofs, budget));
+      if (rule.is_greedy && !proofs.empty()) search.penalize(Uncovered(program, diagram.compile(proofs, true, turn), budget));
       std::optional<GroundProof> proof = search.next(limit, turn.left());
       if (!proof) break;
       proofs.push_back(std::move(*proof));
@@ -121,7 +114,5 @@ std::vector<GroundProof> exclusive_proofs(const GroundProgram& program, Literal 
   }
   return proofs;
 }
-
-Id diagram_size(const GroundProgram& program, std::span<const GroundProof> proofs, Budget& budget) { return Uncovered(program, proofs, budget).node_count(); }
 
 }  // namespace haply

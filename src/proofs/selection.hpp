@@ -26,7 +26,4 @@ void select_proofs(const GroundProgram& program, Literal goal, Cost reach, const
 /// The likeliest of some proofs that exclude each other and together cover the goal.
 std::vector<GroundProof> exclusive_proofs(const GroundProgram& program, Literal goal, std::size_t count, Budget& budget);
 
-/// The size of the decision diagram of some proofs.
-Id diagram_size(const GroundProgram& program, std::span<const GroundProof> proofs, Budget& budget);
-
 }  // namespace haply
