@@ -33,12 +33,13 @@ find_package(SQLite3 REQUIRED)
 find_package(TBB REQUIRED)
 find_package(ZLIB REQUIRED)
 find_path(HIGHWAY_INCLUDE hwy/highway.h REQUIRED)
+find_library(LBFGS_LIBRARY lbfgs REQUIRED)
 find_library(GMP_LIBRARY gmp REQUIRED)
 find_library(GMPXX_LIBRARY gmpxx REQUIRED)
 
 # A name that several libraries export is autoloaded from the first.
 set(prolog_libraries core/control core/terms core/database core/solutions core/text
-    lists apply cut control assert record aggregate collect db string scope assoc sampling)
+    lists apply cut control assert record aggregate collect db string scope assoc sampling aproblog)
 list(TRANSFORM prolog_libraries REPLACE "(.+)" "src/engine/library/\\1.pl" OUTPUT_VARIABLE prolog_files)
 add_custom_command(
   OUTPUT built_in_libraries.cpp
@@ -53,7 +54,7 @@ add_library(haply STATIC ${library_sources} built_in_libraries.cpp)
 target_include_directories(haply PUBLIC include PRIVATE src)
 target_include_directories(haply SYSTEM PRIVATE ${HIGHWAY_INCLUDE})
 target_compile_definitions(haply PRIVATE HAPLY_VERSION="${PROJECT_VERSION}")
-target_link_libraries(haply PRIVATE fmt::fmt SQLite::SQLite3 TBB::tbb ZLIB::ZLIB ${GMPXX_LIBRARY} ${GMP_LIBRARY})
+target_link_libraries(haply PRIVATE fmt::fmt SQLite::SQLite3 TBB::tbb ZLIB::ZLIB ${LBFGS_LIBRARY} ${GMPXX_LIBRARY} ${GMP_LIBRARY})
 
 # Most of a file's compile time goes into the headers, so each folder is compiled in a few batches.
 function(compile_in_batches target)

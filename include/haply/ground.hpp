@@ -23,6 +23,13 @@ struct GroundOptions {
   bool names_variables = false;  ///< In comments of a Cnf.
 };
 
+enum class NetworkFormat { Internal, Hugin, Xdsl, Uai, Dot };
+
+struct NetworkOptions {
+  Question question;
+  NetworkFormat format = NetworkFormat::Internal;
+};
+
 /// Lays out a graph in the DOT language. It needs Graphviz's `dot` on the path.
 std::string draw_as_svg(std::string_view dot, const Limits& limits = {});
 

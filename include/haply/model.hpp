@@ -7,7 +7,10 @@
 #include <string_view>
 #include <vector>
 
+#include "haply/decide.hpp"
 #include "haply/error.hpp"
+#include "haply/learn.hpp"
+#include "haply/weigh.hpp"
 #include "haply/ground.hpp"
 #include "haply/infer.hpp"
 #include "haply/limits.hpp"
@@ -49,6 +52,8 @@ class Model {
   /// Adds clauses and runs their directives. Errors refer to the text by `name`.
   void load_text(std::string text, const std::string& name = "<text>", const Limits& limits = {});
   void load_file(const std::filesystem::path& path, const Limits& limits = {});
+  /// As `load_file`, but the models that are learned or compressed leave it out.
+  void load_examples(const std::filesystem::path& path, const Limits& limits = {});
   /// Each row of a CSV, TSV or blank-separated file becomes a fact of the predicate.
   void load_facts(std::string_view predicate, const std::filesystem::path& table, const Limits& limits = {});
 
@@ -58,6 +63,28 @@ class Model {
   Inference explain(const ExplainOptions& options = {}, const Limits& limits = {});
   /// Draws worlds given the evidence. Each answer is the share of them in which a query held.
   Inference sample(const SampleOptions& options = {}, const Limits& limits = {});
+  /// The weight of each query in a semiring.
+  Weights weigh(const WeighOptions& options = {}, const Limits& limits = {});
+  /// How a `use_semiring` directive asks for the queries to be answered, if there is one.
+  [[nodiscard]] std::optional<WeighOptions> own_weighing() const;
+  /// The likeliest world of all choices that the queries and the evidence depend on.
+  /// Its atoms are the queries or, if there are none, the heads of those choices.
+  Assignment mpe(const MpeOptions& options = {}, const Limits& limits = {});
+  /// The likeliest joint values of the queries, summed over all else.
+  Assignment map(const MapOptions& options = {}, const Limits& limits = {});
+  /// The decisions with the highest expected utility. At a limit it returns the best so far.
+  Decisions decide(const DecideOptions& options = {}, const Limits& limits = {});
+
+  // These three leave the model as it is. At a limit they return the best so far.
+  /// Fits the labels `t(_)` to the probabilities of `example/3` by least squares.
+  Learned learn(const LearnOptions& options = {}, const Limits& limits = {});
+  /// Fits the labels `t(_)` to partial interpretations by expectation maximisation.
+  Learned lfi(const LfiOptions& options, const Limits& limits = {});
+  /// Deletes facts one by one, each time the one that leaves `positive/1` and `negative/1` likeliest.
+  Compressed compress(const CompressOptions& options = {}, const Limits& limits = {});
+
+  /// The same part as `ground` gives, as a Bayesian network.
+  std::string bayesian_network(const NetworkOptions& options = {}, const Limits& limits = {});
   /// The part of the ground program that the queries and the evidence depend on.
   std::string ground(const GroundOptions& options = {}, const Limits& limits = {});
 

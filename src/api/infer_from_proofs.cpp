@@ -84,7 +84,7 @@ Inference infer_from_proofs(Context& context, const Goals& goals, const InferOpt
   const Program& program = context.engine.program;
   std::deque<Inquiry> inquiries;
   try {
-    inquire(context, goals, wants_bounds, inquiries, [&](Inquiry& inquiry, double allowance, Budget& budget) {
+    inquire(context, goals, {.wants_cuts = wants_bounds}, inquiries, [&](Inquiry& inquiry, double allowance, Budget& budget) {
       wants_bounds ? advance_bounds(inquiry, options, allowance, budget) : advance_proofs(inquiry, options, allowance, budget);
     });
     const auto size = [](std::size_t sum, const Inquiry& inquiry) { return sum + inquiry.diagram_size; };

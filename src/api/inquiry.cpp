@@ -11,7 +11,8 @@ namespace haply {
 namespace {
 
 /// Gives the inquiries that need it their part of a deeper grounding, and adds those that are new.
-void refresh(std::deque<Inquiry>& inquiries, const Grounding& grounding, Budget& budget) {
+void refresh(std::deque<Inquiry>& inquiries, Grounding& grounding, Budget& budget) {
+  const auto sources = std::make_shared<const std::vector<OutcomeSource>>(std::move(grounding.sources));
   // A query with variables stands for the instances that lay beyond the last grounding.
   std::erase_if(inquiries, [](const Inquiry& inquiry) { return inquiry.is_partial && !inquiry.subject.term.is_constant(); });
   KeyNumbering places;
@@ -24,6 +25,7 @@ void refresh(std::deque<Inquiry>& inquiries, const Grounding& grounding, Budget&
     inquiry.problem = extractor.extract({&grounding.problem.queries[i], 1}, grounding.problem.evidence);
     inquiry.is_partial = inquiry.problem.program.has_open_atom();
     inquiry.reach = grounding.reach;
+    inquiry.sources = sources;
     inquiry.has_proofs = false;
     inquiry.bracket.reset();
     budget.spend(inquiry.problem.program.size());
@@ -32,13 +34,14 @@ void refresh(std::deque<Inquiry>& inquiries, const Grounding& grounding, Budget&
 
 }  // namespace
 
-void inquire(Context& context, Goals goals, bool wants_cuts, std::deque<Inquiry>& inquiries, const std::function<void(Inquiry&, double, Budget&)>& advance) {
-  Deepening deepening(context.engine, wants_cuts);
+void inquire(Context& context, Goals goals, const InquiryOptions& options, std::deque<Inquiry>& inquiries, const std::function<void(Inquiry&, double, Budget&)>& advance) {
+  Deepening deepening(context.engine, options.wants_cuts, options.labels);
   Grounding grounding;
   for (double allowance = 4e6;; allowance *= 2) {
     if (!goals.queries.empty()) {
       const Stopwatch watch;
-      grounding = deepening.next(goals);
+      grounding = options.needs_whole ? context.ground(goals, options.labels) : deepening.next(goals);
+      if (options.reweigh) options.reweigh(grounding.problem.program, grounding.sources);
       refresh(inquiries, grounding, context.budget);
       context.report("ground", watch, [&] { return fmt::format("{} rules{}", grounding.problem.program.rule_count() - 1, grounding.reach < kImpossible ? ", of a larger program" : ""); });
     }
@@ -81,6 +84,11 @@ bool find_proofs(Inquiry& inquiry, const SelectionRule& rule, Budget& budget) {
     inquiry.has_proofs = true;
   }
   return !inquiry.selection.needs_more_grounding;
+}
+
+void require_circuit_method(Method method, std::size_t proofs) {
+  require(method <= Method::KOptimal, "the method must be exact, explanation, kbest or koptimal");
+  require(proofs > 0, "the number of proofs must be at least 1");
 }
 
 SelectionRule selection_rule(Method method, std::size_t count) { return {.count = method == Method::Explanation ? 1 : count, .is_greedy = method == Method::KOptimal}; }

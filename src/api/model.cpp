@@ -74,6 +74,13 @@ void Model::load_file(const std::filesystem::path& path, const Limits& limits) {
   state_->report("load", watch, [&] { return path.string(); });
 }
 
+void Model::load_examples(const std::filesystem::path& path, const Limits& limits) {
+  std::vector<ModelText>& texts = state_->engine.program.texts;
+  const std::size_t count = texts.size();
+  load_file(path, limits);
+  texts.resize(count);
+}
+
 void Model::load_facts(std::string_view predicate, const std::filesystem::path& table, const Limits& limits) {
   const Stopwatch watch;
   Engine& engine = state_->engine;

@@ -35,6 +35,12 @@ void Drawing::highlight(Term term) {
   text_ += fmt::format("  {} [style=filled, fillcolor=gold];\n", name);
 }
 
+void Drawing::highlight_arguments(Term goal) {
+  for (const Term term : goal.arguments()) {
+    if (nodes_.find(term.bits()) != kNone) highlight(term);
+  }
+}
+
 std::string Drawing::add_fact(const NamedLiteral& fact, bool is_bold) {
   const Term atom = fact.atom;
   const auto [id, is_new] = facts_.insert(mix(atom.bits(), fact.is_negated ? 1 : 0));
@@ -59,9 +65,7 @@ void Drawing::add_proofs(Term query, const GroundProgram& ground, std::span<cons
     text_ += fmt::format("  p{0} [label=\"{1}\", shape=diamond];\n  p{0} -> {2};\n", ++proof_count_, proof.probability.to_string(3), goal);
     for (const std::string& box : boxes) text_ += fmt::format("  {} -> p{};\n", box, proof_count_);
   }
-  for (const Term term : query.arguments()) {
-    if (nodes_.find(term.bits()) != kNone) highlight(term);
-  }
+  highlight_arguments(query);
   if (nodes_.find(query.bits()) != kNone) highlight(query);
 }
 

@@ -30,6 +30,8 @@ class Drawing {
   void add_proofs(Term query, const GroundProgram& ground, std::span<const GroundProof> proofs);
   /// Fills the node of a term.
   void highlight(Term term);
+  /// Those that are nodes already.
+  void highlight_arguments(Term goal);
   [[nodiscard]] std::string as_dot() const { return "digraph {\n  rankdir=LR;\n" + text_ + "}\n"; }
 
  private:

@@ -48,4 +48,11 @@ Id Circuit::add_dense_step(Id left, Id right, std::size_t size, std::vector<Axis
 
 void Circuit::end_with(Id scalar) { add_sparse_step(kScalars, kScalars, 1, {{0, scalar, kOne}}); }
 
+Lists<std::pair<Id, Id>> by_out(const std::vector<Circuit::Product>& products, std::size_t size) {
+  std::vector<std::pair<Id, std::pair<Id, Id>>> keyed;
+  keyed.reserve(products.size());
+  for (const auto [out, left, right] : products) keyed.push_back({out, {left, right}});
+  return Lists<std::pair<Id, Id>>::group(static_cast<Id>(size), keyed);
+}
+
 }  // namespace haply

@@ -79,4 +79,7 @@ struct Circuit {
   }
 };
 
+/// For each of so many entries, the left and the right operand of each product that is added to it.
+Lists<std::pair<Id, Id>> by_out(const std::vector<Circuit::Product>& products, std::size_t size);
+
 }  // namespace haply

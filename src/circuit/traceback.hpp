@@ -43,13 +43,6 @@ class Traceback {
   }
 
  private:
-  static Lists<std::pair<Id, Id>> by_out(const std::vector<Circuit::Product>& products, std::size_t size) {
-    std::vector<std::pair<Id, std::pair<Id, Id>>> keyed;
-    keyed.reserve(products.size());
-    for (const auto [out, left, right] : products) keyed.push_back({out, {left, right}});
-    return Lists<std::pair<Id, Id>>::group(static_cast<Id>(size), keyed);
-  }
-
   void list_operands(Id table, std::size_t entry, std::vector<std::pair<std::size_t, std::size_t>>& operands) const {
     if (table != Circuit::kScalars && circuit_.steps[table - 1].is_dense) return circuit_.steps[table - 1].list_operands(entry, operands);
     const auto terms = terms_[table][static_cast<Id>(entry)];

@@ -8,7 +8,7 @@
 namespace haply::cli {
 namespace {
 
-constexpr std::array kVerbs{&kInfer, &kExplain, &kSample, &kGround};
+constexpr std::array kVerbs{&kInfer, &kExplain, &kSample, &kWeigh, &kMpe, &kMap, &kDt, &kLearn, &kLfi, &kCompress, &kGround, &kBn};
 
 void declare_common(Options& options, Arguments& a) {
   const auto add_table = [&a](const std::string& table) {
@@ -63,6 +63,20 @@ Request parse_command_line(std::vector<std::string> words) {
   if (a.files.empty() && isatty(STDIN_FILENO) == 0) a.files.emplace_back("-");
   if (a.files.empty() && a.tables.empty()) throw Error(ErrorKind::Usage, "no model was given\n\n" + options.help());
   return request;
+}
+
+void declare_circuit_method(Options& options, Method& method, std::size_t& proofs) {
+  options.choice("--method", method, std::span(kMethods).first(4), "all proofs, or some of them (exact)");
+  options.number("--proofs", "K", proofs, "for kbest and koptimal (10)");
+}
+
+std::vector<std::string> take_example_files(Arguments& arguments) {
+  std::vector<std::string>& files = arguments.files;
+  if (files.size() < 2) return {};
+  const auto first = arguments.combines ? files.end() - 1 : files.begin() + 1;
+  std::vector<std::string> examples(first, files.end());
+  files.erase(first, files.end());
+  return examples;
 }
 
 void declare_drawing(Options& options, std::string& path, const std::string& what) {

@@ -78,7 +78,7 @@ std::unique_ptr<Command> make() {
 }
 
 // Each is defined in commands/.
-extern const Verb kInfer, kExplain, kSample, kGround;
+extern const Verb kInfer, kExplain, kSample, kWeigh, kMpe, kMap, kDt, kLearn, kLfi, kCompress, kGround, kBn;
 
 /// A command line, understood.
 struct Request {
@@ -92,6 +92,10 @@ struct Request {
 /// Throws an Error of kind Usage.
 Request parse_command_line(std::vector<std::string> words);
 
+/// `--method` and `--proofs`, for the commands that work on circuits.
+void declare_circuit_method(Options& options, Method& method, std::size_t& proofs);
+/// Takes all files after the first from the models, unless they are to be combined: then only the last.
+std::vector<std::string> take_example_files(Arguments& arguments);
 /// `--draw`.
 void declare_drawing(Options& options, std::string& path, const std::string& what);
 

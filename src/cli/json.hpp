@@ -25,6 +25,8 @@ class Json {
   // NOLINTEND(google-explicit-constructor)
 
   static Json null() { return verbatim("null"); }
+  /// A number with all its digits.
+  static Json number(std::string digits) { return verbatim(std::move(digits)); }
   static Json object() { return verbatim("{}"); }
   /// Adds a member to an object.
   Json& add(std::string_view key, const Json& value);

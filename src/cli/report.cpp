@@ -67,6 +67,20 @@ Json json_of(const Inference& inference) {
   return Json::object().add("log_evidence", inference.evidence.log()).add("answers", answers);
 }
 
+Report report_of(const Weights& weights, Layout layout) {
+  std::vector<Row> rows;
+  std::vector<Json> items;
+  for (const auto& [query, weight, number, witness] : weights.answers) {
+    const bool is_short = number && std::abs(*number) > 1e-300 && weight.find('.') != std::string::npos;
+    rows.emplace_back(query, fmt::format("{:<10}", is_short ? fmt::format("{:.8g}", *number) : weight));
+    if (witness) rows.back().second += "\t% " + conjunction_of({0, *witness});
+    Json item = Json::object().add("query", query).add("value", number ? Json::number(weight) : Json(weight));
+    if (witness) item.add("witness", std::vector<Json>(witness->begin(), witness->end()));
+    items.push_back(layout == Layout::Web ? Json(std::vector<Json>{query, weight, Json::null(), Json::null()}) : item);
+  }
+  return {table_of(rows), Json::object().add(layout == Layout::Web ? "probs" : "answers", items)};
+}
+
 Report report_of(const Error& error, Layout layout) {
   const Location& at = error.location();
   const Json file = at.file.empty() ? Json::null() : Json(at.file);

@@ -16,6 +16,7 @@ std::string table_of(const std::vector<Answer>& answers, bool lists_proofs = fal
 std::string conjunction_of(const Proof& proof);
 
 Json json_of(const Inference& inference);
+Report report_of(const Weights& weights, Layout layout);
 Report report_of(const Error& error, Layout layout);
 
 }  // namespace haply::cli

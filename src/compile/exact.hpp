@@ -27,7 +27,12 @@ struct ExactOptions {
 /// The probability of the evidence, and of each query given it. It may throw UndefinedAtom.
 Marginals solve_exactly(const Problem& problem, const ExactOptions& options, Budget& budget);
 
-/// The same, or nothing if that takes more work than allowed.
+/// A circuit for each independent part. It may throw Turn::Over too.
+inline std::vector<Circuit> compile(const Problem& problem, Budget& budget, double allowance = HUGE_VAL) {
+  return solve_exactly(problem, {.wanted = Wanted::Circuits, .allowance = allowance}, budget).circuits;
+}
+
+/// The same as `solve_exactly`, or nothing if that takes more work than allowed.
 std::optional<Marginals> solve_within(const Problem& problem, double allowance, Budget& budget);
 
 }  // namespace haply

@@ -29,6 +29,7 @@ class WellFoundedModel {
   std::vector<Bdd> build(Turn& turn);
 
   [[nodiscard]] const Worlds& worlds() const { return worlds_; }
+  Worlds& worlds() { return worlds_; }
   /// The atom that it is working on.
   [[nodiscard]] Term current() const { return current_; }
 

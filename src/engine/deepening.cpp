@@ -6,11 +6,11 @@ namespace haply {
 
 double work_to_ground(const Program& program) { return 2e6 + 100 * static_cast<double>(std::min<std::size_t>(program.row_count(), 1 << 18)); }
 
-Deepening::Deepening(Engine& engine, bool wants_cuts) : engine_(engine), wants_cuts_(wants_cuts), whole_allowance_(work_to_ground(engine.program) / 4) {}
+Deepening::Deepening(Engine& engine, bool wants_cuts, Labels labels) : engine_(engine), wants_cuts_(wants_cuts), labels_(labels), whole_allowance_(work_to_ground(engine.program) / 4) {}
 
 std::optional<Grounding> Deepening::ground(const Goals& goals, Cost cost, double allowance) {
   const Trial trial(engine_.program);
-  Grounder grounder(engine_);
+  Grounder grounder(engine_, labels_);
   try {
     grounder.add(goals, {cost, may_stop_ ? arc_count_ : 0, wants_cuts_, allowance});
 return grounder.finish();

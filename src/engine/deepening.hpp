@@ -8,7 +8,7 @@ namespace haply {
 /// Attempts at the whole take turns with rounds that stop unlikely derivations, and each gets about as much work.
 class Deepening {
  public:
-  Deepening(Engine& engine, bool wants_cuts);
+  Deepening(Engine& engine, bool wants_cuts, Labels labels);
 
   /// More than the call before gave.
   Grounding next(const Goals& goals);
@@ -18,6 +18,7 @@ class Deepening {
 
   Engine& engine_;
   bool wants_cuts_;
+  Labels labels_;
   std::size_t arc_count_ = 64;
   bool may_stop_ = true;
   double whole_allowance_;

@@ -107,7 +107,7 @@ std::vector<Subject> Grounder::own_evidence() {
 
 Grounding Grounder::finish() {
   grounding_.sources = std::move(machine_.choices.sources);
-  if (!grounding_.sources.empty()) grounding_.sources.resize(machine_.ground.atom_count());
+  if (machine_.choices.labels != Labels::Probabilities) grounding_.sources.resize(machine_.ground.atom_count());
   grounding_.reach = machine_.exploration.reach;
   grounding_.problem.program = std::move(machine_.ground);
   return std::move(grounding_);

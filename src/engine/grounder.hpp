@@ -50,11 +50,11 @@ class Grounder {
   std::vector<Subject> own_evidence();
   /// The heads that the user's clauses give for a predicate, clause by clause, however unlikely they are.
   std::vector<Subject> declarations(Term functor);
+  /// The instances of a goal, or the goal itself if it has none. Errors call it by its `role`.
+  std::vector<Solution> solve(Term goal, std::string_view role, Id module, Position position);
   Grounding finish();
 
  private:
-  std::vector<Solution> solve(Term goal, std::string_view role, Id module, Position position);
-
   Engine& engine_;
   Program& program_;
   Machine machine_;

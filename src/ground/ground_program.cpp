@@ -33,12 +33,12 @@ Literal GroundProgram::as_outcome(Literal literal) const {
   return choice.outcome_count == 2 ? Literal::of(2 * choice.first_outcome + 1 - literal.atom()) : literal;
 }
 
-Id GroundProgram::add_choice(std::span<const Outcome> outcomes, Position position) {
+Id GroundProgram::add_choice(std::span<const Outcome> outcomes, Position position, Id origin) {
   for (const Outcome& outcome : outcomes) {
     atoms_.push_back({.name = outcome.name, .choice = choice_count(), .position = position, .weight = outcome.weight});
   }
   const Id first = atom_count() - size_of(outcomes);
-  choices_.push_back({first, size_of(outcomes), first});
+  choices_.push_back({first, size_of(outcomes), origin == kNone ? first : origin});
   return choices_.back().first_outcome;
 }
 
@@ -53,6 +53,11 @@ Id GroundProgram::add_choice_of(const GroundProgram& other, Id choice) {
 
 void GroundProgram::renew_origins() {
   for (Choice& choice : choices_) choice.origin = choice.first_outcome;
+}
+
+void GroundProgram::settle(Id outcome) {
+  const auto [first, count, origin] = choice_of(outcome);
+  for (Id other = first; other < first + count; ++other) atoms_[other].weight = other == outcome ? 1 : 0;
 }
 
 void GroundProgram::add_rule(Id head, std::span<const Literal> body) {

@@ -90,13 +90,15 @@ class GroundProgram {
   /// Its one rule negates it, so it is undefined in every world, and so is all that hinges on it.
   Literal add_open_atom();
   /// Returns the first outcome's atom.
-  Id add_choice(std::span<const Outcome> outcomes, Position position);
+  Id add_choice(std::span<const Outcome> outcomes, Position position, Id origin = kNone);
   /// Copies a choice of another program. Returns the first outcome's atom.
   Id add_choice_of(const GroundProgram& other, Id choice);
   /// Makes each choice its own origin. Do it where copies and new choices meet, whose origins could clash.
   void renew_origins();
   void add_rule(Id head, std::span<const Literal> body);
   void set_weight(Id outcome, double weight) { atoms_[outcome].weight = weight; }
+  /// Gives an outcome all the weight of its choice.
+  void settle(Id outcome);
   /// A literal that holds when all of these do.
   Literal conjoin(std::span<const Literal> literals);
   Literal disjoin(std::span<const Literal> literals);

@@ -34,7 +34,7 @@ bool ProgramSampling::compile_evidence(Budget& budget) {
   const GroundProgram& program = problem_.program;
   const double allowance = 1e8 + 1000 * static_cast<double>(program.size());
   try {
-    circuits_ = solve_exactly(Extractor(program).extract({}, problem_.evidence), {.wanted = Wanted::Circuits, .allowance = allowance}, budget).circuits;
+    circuits_ = compile(Extractor(program).extract({}, problem_.evidence), budget, allowance);
   } catch (const Turn::Over&) {
     return false;
   }

@@ -33,11 +33,32 @@ class Ground : public Command {
   std::optional<GroundFormat> format_;
 };
 
+class ExportNetwork : public Command {
+ public:
+  void declare(Options& options) override {
+    using enum NetworkFormat;
+    options.choice("--format", options_.format, Names<NetworkFormat, 5>{{{"internal", Internal}, {"hugin", Hugin}, {"xdsl", Xdsl}, {"uai08", Uai}, {"dot", Dot}}}, "a plain listing unless another is given");
+    options.ignore("--keep-all,--hide-builtins");
+  }
+
+  Report run(const Run& run) override {
+    options_.question = run.arguments.question;
+    Report report{run.model.bayesian_network(options_, run.limits)};
+    report.json.add("answers", std::vector<Json>()).add("network", report.text);
+    return report;
+  }
+
+ private:
+  NetworkOptions options_;
+};
+
 }  // namespace
 
 const Verb kGround{"ground", "the ground program that the queries and the evidence depend on",
                    "  haply ground alarm.pl\n"
                    "  haply ground alarm.pl -q burglary -o alarm.dot",
                    make<Ground>};
+
+const Verb kBn{"bn", "the same as a Bayesian network", "  haply bn alarm.pl --format hugin -o alarm.net", make<ExportNetwork>};
 
 }  // namespace haply::cli

@@ -1,4 +1,4 @@
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 
@@ -39,6 +39,7 @@ class Infer : public Command {
     declare_drawing(options, drawing_, "the proofs");
     options.choice("--strategy", options_.strategy, kStrategies, "force a way of exact inference");
     options.choice("--format", prints_facts_, Names<bool, 2>{{{"text", false}, {"prolog", true}}}, "a table, or problog_result/2 facts");
+    options.flag("--symbolic", is_symbolic_, "print each probability as an expression");
     options.ignore("-d,--logspace,--nologspace,--trace,--profile,-u,--unbuffered,--engine-debug,--sdd-auto-gc,--sdd-no-auto-gc,"
                    "--sdd-preset-variables,--sdd-no-preset-variables",
                    "-k,--knowledge,-c,--convergence,--compile-timeout,--profile-level,--recursion-limit");
@@ -47,6 +48,10 @@ class Infer : public Command {
   [[nodiscard]] std::vector<std::string> own_outputs() const override { return {drawing_}; }
 
   Report run(const Run& run) override {
+    if (std::optional<WeighOptions> weighing = is_symbolic_ ? WeighOptions{.semiring = "symbolic"} : run.model.own_weighing()) {
+      weighing->question = run.arguments.question;
+      return report_of(run.model.weigh(*weighing, run.limits), run.arguments.layout);
+    }
     options_.question = run.arguments.question;
     options_.seed = run.arguments.seed.value_or(0);
     options_.draws = !drawing_.empty();
@@ -61,6 +66,7 @@ class Infer : public Command {
   InferOptions options_;
   std::string drawing_;
   bool prints_facts_ = false;
+  bool is_symbolic_ = false;
 };
 
 class Explain : public Command {
@@ -93,6 +99,22 @@ class Explain : public Command {
   std::string drawing_;
 };
 
+class Weigh : public Command {
+ public:
+  void declare(Options& options) override {
+    options.text("--semiring", "NAME", options_.semiring, fmt::format("{}; by default the model's own, or else the first", fmt::join(kSemirings, ", ")));
+    options.choice("--over", options_.over, Names<Over, 2>{{{"interpretations", Over::Interpretations}, {"explanations", Over::Explanations}}}, "what is summed (interpretations)");
+  }
+
+  Report run(const Run& run) override {
+    options_.question = run.arguments.question;
+    return report_of(run.model.weigh(options_, run.limits), run.arguments.layout);
+  }
+
+ private:
+  WeighOptions options_;
+};
+
 }  // namespace
 
 const Verb kInfer{"infer", "the probability of each query, given the evidence (the default)",
@@ -102,5 +124,10 @@ const Verb kInfer{"infer", "the probability of each query, given the evidence (t
                   "  echo '0.3::a. query(a).' | haply",
                   make<Infer>};
 const Verb kExplain{"explain", "proofs that exclude each other and add up to each probability", "  haply explain alarm.pl --proofs 5 --draw why.svg", make<Explain>};
+
+const Verb kWeigh{"weigh", "the weight of each query in a semiring",
+                  "  haply weigh roads.pl --semiring minplus --over explanations\n"
+                  "  haply weigh network.pl --semiring count",
+                  make<Weigh>};
 
 }  // namespace haply::cli

@@ -1,0 +1,36 @@
+#pragma once
+
+#include <map>
+
+#include "program/program.hpp"
+#include "syntax/lexer.hpp"
+
+namespace haply {
+
+/// The user's model as one text, with some clauses changed. What it consulted and its tables are written into it.
+class Rewriting {
+ public:
+  explicit Rewriting(Program& program) : program_(program) {}
+
+  /// The tokens of the clause at a position, with its full stop. Their offsets are into its source.
+  std::vector<Token> tokens_at(Position position);
+  /// Throws unless the clause stands in the model's own text.
+  void replace_clause(Position position, std::string text);
+  void drop_row(const Predicate& predicate, Id row);
+
+  std::string text();
+
+ private:
+  [[nodiscard]] bool is_own(Position position) const;
+  void drop_directive(Position position);
+  std::string rewritten(const Source& source);
+
+  Program& program_;
+  std::map<Position, std::string> replacements_;
+  std::map<const Predicate*, std::vector<bool>> dropped_rows_;
+};
+
+/// As a label: the shortest text that reads back, and always as a float.
+std::string label_text(Program& program, double probability);
+
+}  // namespace haply

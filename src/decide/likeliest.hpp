@@ -1,0 +1,28 @@
+#pragma once
+
+#include <functional>
+
+#include "base/budget.hpp"
+#include "circuit/circuit.hpp"
+#include "haply/real.hpp"
+
+namespace haply {
+
+/// The outcomes of the inputs along the circuit's term with the highest sum of scores. Nothing if all are -infinity.
+std::optional<std::vector<Id>> best_term(const Circuit& circuit, const std::function<double(const Circuit::Input&)>& score, Budget& budget);
+
+struct Valuation {
+  std::vector<bool> queries;
+  Real probability = 1;  ///< Together with the evidence.
+  std::vector<Id> outcomes;  ///< Of a whole world: by choice.
+};
+
+// Both may throw ImpossibleEvidence and UndefinedAtom.
+
+/// The likeliest, or the least likely but possible, outcomes of all the problem's choices under which its evidence holds.
+Valuation likeliest_world(Problem problem, bool wants_least, Budget& budget);
+
+/// The likeliest values of the queries together, summed over all else.
+Valuation likeliest_values(Problem problem, Budget& budget);
+
+}  // namespace haply

@@ -1,0 +1,88 @@
+#pragma once
+
+#include "circuit/tape.hpp"
+#include "haply/real.hpp"
+
+namespace haply {
+
+/// The queries of its problem are what has a utility.
+struct DecisionProblem {
+  Problem problem;
+  std::vector<double> utilities;
+  std::vector<Id> decisions;  ///< Choices.
+};
+
+/// For each decision, the place of its outcome; kNone while it is open.
+using Policy = std::vector<Id>;
+
+/// The expected utility of a policy that changes, or an upper bound while some decisions are open.
+/// It is a sum of terms, and a change evaluates only the terms that it touches.
+class Score {
+ public:
+  /// Unless it `prefers_small_terms`, it compiles many utilities together. It may throw ImpossibleEvidence.
+  Score(const DecisionProblem& problem, bool prefers_small_terms, Budget& budget);
+
+  void set(Id decision, Id value);
+  /// It is -infinity where the policy makes the evidence impossible.
+  double total();
+  [[nodiscard]] const Policy& policy() const { return policy_; }
+  [[nodiscard]] Id option_count(Id decision) const { return size_of(direct_[decision]); }
+  /// The option that takes no action, or else the first.
+  [[nodiscard]] Id idle_option(Id decision) const { return idle_[decision]; }
+  [[nodiscard]] std::uint64_t evaluations() const { return evaluations_; }
+
+  /// Whether the total is the sum of the terms, the direct utilities and a constant.
+  [[nodiscard]] bool is_additive() const { return !evidence_; }
+  [[nodiscard]] double direct_utility(Id decision, Id value) const { return direct_[decision][value]; }
+  [[nodiscard]] Id term_count() const { return size_of(terms_); }
+  [[nodiscard]] std::span<const Id> decisions_of(Id term) const { return terms_[term].decisions; }
+  [[nodiscard]] std::span<const Id> terms_of(Id decision) const { return terms_of_[decision]; }
+  [[nodiscard]] std::size_t work_of(Id term) const { return terms_[term].tape.work(); }
+  double term_value(Id term) { return weigh(terms_[term]).to_double(); }
+
+  /// Whether each action can only add to what others achieve, and the less the more they do.
+  [[nodiscard]] bool has_diminishing_returns() const { return has_diminishing_returns_; }
+  /// If so, and none of these decisions is open: what each adds to the others, when it is taken rather than not.
+  std::vector<double> gains(std::span<const Id> decisions);
+
+ private:
+  /// What a leaf of a term stands for.
+  struct Role {
+    Id decision = kNone;
+    Id option = 0;
+    bool is_on = false;  ///< Whether it is 1 where the option may be taken, or where it may not.
+    double utility = 0;  ///< Of a probe.
+  };
+  struct Term {
+    Tape tape;
+    std::vector<Role> roles;
+    std::vector<Id> decisions;
+    bool is_evidence = false;
+    std::optional<Real> value;
+  };
+
+  void add_terms(const Problem& relaxed, std::span<const double> utilities, const std::vector<Role>& roles, bool prefers_small_terms);
+  [[nodiscard]] Term term_of(std::span<const Circuit> circuits, std::span<const double> utilities, const std::vector<Role>& roles) const;
+  template <typename Number>
+  const Dual<Number>& evaluate(const Term& term, std::vector<Dual<Number>>& values);
+  Real weigh(Term& term);
+
+  Budget& budget_;
+  Policy policy_;
+  Lists<double> direct_;
+  std::vector<Id> idle_;
+  double constant_ = 0;
+  double most_ = 0;  ///< That the terms can come to.
+  std::vector<Term> terms_;
+  Lists<Id> terms_of_;
+  std::optional<Term> evidence_;  ///< If decisions bear on it.
+  bool may_underflow_ = false;
+  bool has_diminishing_returns_ = false;
+  std::uint64_t evaluations_ = 0;
+  std::vector<Dual<double>> values_;
+  std::vector<Dual<double>> derivatives_;
+  std::vector<Dual<Real>> wide_values_;
+  std::vector<Dual<Real>> wide_derivatives_;
+};
+
+}  // namespace haply
