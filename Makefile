@@ -17,7 +17,7 @@ test: all
 	@tools/run_tests $(BUILD)
 
 sanitize:
-	@$(MAKE) test BUILD=build-sanitize CMAKE_FLAGS="$(CMAKE_FLAGS) -DHAPLY_SANITIZE=ON"
+	@$(MAKE) test BUILD=build-sanitize CMAKE_FLAGS="$(CMAKE_FLAGS) -DHAPLY_SANITIZE=address,undefined"
 
 lint: all
 	@tools/lint $(BUILD)

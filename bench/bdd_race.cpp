@@ -26,10 +26,12 @@ class Own {
     if (bdds_.has_much_garbage()) bdds_.collect_garbage(slots_);
   }
   double share(int slot) {
-    std::vector<double> shares[2] = {std::vector<double>(bdds_.node_count()), std::vector<double>(bdds_.node_count(), 1)};
+    std::vector<double> shares[2] = {std::vector<double>(bdds_.node_count()),
+                                     std::vector<double>(bdds_.node_count(), 1)};
     const auto of = [&](haply::Bdd f) -> double& { return shares[f.is_complemented() ? 1 : 0][f.node()]; };
     for (Id node = 1; node < bdds_.node_count(); ++node) {
-      for (const haply::Bdd f : {haply::Bdd::of(node), ~haply::Bdd::of(node)}) of(f) = (of(bdds_.low(f)) + of(bdds_.high(f))) / 2;
+      for (const haply::Bdd f : {haply::Bdd::of(node), ~haply::Bdd::of(node)})
+        of(f) = (of(bdds_.low(f)) + of(bdds_.high(f))) / 2;
     }
     return of(slots_[slot]);
   }
@@ -124,7 +126,9 @@ double proofs(int count) {
 
 template <typename Kernel>
 double build(const std::string& function, int size) {
-  return function == "queens" ? queens<Kernel>(size) : function == "proofs" ? proofs<Kernel>(size) : multiplier<Kernel>(size);
+  return function == "queens"   ? queens<Kernel>(size)
+         : function == "proofs" ? proofs<Kernel>(size)
+                                : multiplier<Kernel>(size);
 }
 
 }  // namespace

@@ -76,7 +76,9 @@ def hub_network(edge_count: int, closure: str = "right", seed: int = 1) -> str:
 
 def friendships(people: int, friends_each: int, dice: Random) -> str:
     pairs = attachments(people, friends_each, dice)
-    return lines(f"person(p{p})." for p in range(people)) + lines(f"friend(p{a},p{b}). friend(p{b},p{a})." for a, b in pairs)
+    return lines(f"person(p{p})." for p in range(people)) + lines(
+        f"friend(p{a},p{b}). friend(p{b},p{a})." for a, b in pairs
+    )
 
 
 def smokers(people: int, friends_each: int = 2, seed: int = 1) -> str:

@@ -44,8 +44,8 @@ struct DecideOptions {
 };
 
 struct Decisions {
-  std::vector<AtomValue> atoms;  ///< Those that some utility depends on.
-  double score = 0;              ///< The expected utility, as the method sees it.
+  std::vector<AtomValue> atoms;       ///< Those that some utility depends on.
+  double score = 0;                   ///< The expected utility, as the method sees it.
   std::optional<double> exact_score;  ///< Unless that is too hard.
   /// Whether it is proved that no other decisions have a higher exact score.
   bool is_optimal = false;

@@ -3,6 +3,7 @@
 #include <stdexcept>
 #include <string>
 #include <string_view>
+#include <vector>
 
 namespace haply {
 
@@ -43,16 +44,19 @@ std::string format_message(std::string_view severity, std::string_view message, 
 /// The only exception that haply throws for faults in a model, its data or its limits.
 class Error : public std::runtime_error {
  public:
-  Error(ErrorKind kind, const std::string& message, Location location = {});
+  Error(ErrorKind kind, const std::string& message, Location location = {}, std::vector<Error> further = {});
 
   [[nodiscard]] ErrorKind kind() const { return kind_; }
   [[nodiscard]] const Location& location() const { return location_; }
-  /// The message as `format_message` lays it out.
+  /// Other syntax errors of the same text.
+  [[nodiscard]] const std::vector<Error>& further() const { return further_; }
+  /// All the messages, as `format_message` lays them out.
   [[nodiscard]] std::string report() const;
 
  private:
   ErrorKind kind_;
   Location location_;
+  std::vector<Error> further_;
 };
 
 }  // namespace haply

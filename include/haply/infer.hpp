@@ -23,9 +23,14 @@ enum class Method {
   Auto,         ///< Exact where that fits the limits, and else the tightest interval to be had.
 };
 
-inline constexpr std::array<std::pair<std::string_view, Method>, 8> kMethods{
-    {{"exact", Method::Exact}, {"explanation", Method::Explanation}, {"kbest", Method::KBest}, {"koptimal", Method::KOptimal},
-     {"bounds", Method::Bounds}, {"montecarlo", Method::MonteCarlo}, {"dnf", Method::Dnf}, {"auto", Method::Auto}}};
+inline constexpr std::array<std::pair<std::string_view, Method>, 8> kMethods{{{"exact", Method::Exact},
+                                                                              {"explanation", Method::Explanation},
+                                                                              {"kbest", Method::KBest},
+                                                                              {"koptimal", Method::KOptimal},
+                                                                              {"bounds", Method::Bounds},
+                                                                              {"montecarlo", Method::MonteCarlo},
+                                                                              {"dnf", Method::Dnf},
+                                                                              {"auto", Method::Auto}}};
 
 /// Each method reads the options that concern it. One out of its range is an Error of kind Usage.
 struct InferOptions {
@@ -35,7 +40,7 @@ struct InferOptions {
 
   std::size_t proofs = 10;
   bool with_ties = false;  ///< KBest also takes the proofs that tie with the last.
-  double theta = 0;        ///< KOptimal stops when no proof adds more.
+  double theta = 0;        ///< KOptimal stops when no proof adds more, and KBest when none is likelier.
   /// The most that `upper - lower` may be. It is 0.01 unless a relative error or a number of samples is given.
   std::optional<double> width;
   std::optional<double> relative_error;

@@ -6,6 +6,7 @@
 #include <functional>
 #include <optional>
 #include <string>
+#include <vector>
 
 namespace haply {
 
@@ -13,6 +14,12 @@ struct Progress {
   std::string activity;  ///< Such as "grounding: 120000 answers, most of them for path/2".
   std::size_t memory_bytes = 0;
 };
+
+/// Spreads tasks over other machines, each of which has made the same call on the same model.
+/// A call has numbered phases. Within one, `serve` turns a task into its result on any of those machines.
+using Cluster =
+    std::function<std::vector<std::string>(std::size_t phase, const std::vector<std::string>& tasks,
+                                           const std::function<std::string(const std::string& task)>& serve)>;
 
 /// What one call may use. Going beyond it throws an Error of kind Timeout, Memory or Interrupted.
 struct Limits {
@@ -25,6 +32,8 @@ struct Limits {
   const std::atomic<bool>* cancel = nullptr;
   /// Called a few times a second once the call has lasted a second.
   std::function<void(const Progress&)> on_progress;
+  /// If there is one, it gets blocks of samples and batches of training examples. Results do not depend on it.
+  Cluster cluster;
 };
 
 }  // namespace haply

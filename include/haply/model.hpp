@@ -7,14 +7,18 @@
 #include <string_view>
 #include <vector>
 
+#include "haply/analogy.hpp"
+#include "haply/compiled.hpp"
 #include "haply/decide.hpp"
+#include "haply/dialect.hpp"
 #include "haply/error.hpp"
-#include "haply/learn.hpp"
-#include "haply/weigh.hpp"
 #include "haply/ground.hpp"
 #include "haply/infer.hpp"
+#include "haply/learn.hpp"
 #include "haply/limits.hpp"
 #include "haply/sample.hpp"
+#include "haply/value.hpp"
+#include "haply/weigh.hpp"
 
 namespace haply {
 
@@ -28,6 +32,11 @@ struct Stage {
   std::string detail;  ///< Its sizes and its method.
 };
 
+struct Warning {
+  std::string message;
+  Location location;
+};
+
 /// How a model meets the world. Any callback may be left empty.
 struct ModelOptions {
   std::vector<std::string> arguments;  ///< For `cmd_args/1`.
@@ -38,6 +47,10 @@ struct ModelOptions {
   std::function<void(std::string_view text)> on_diagnostic;  ///< From `debugprint/1` and writes to `user_error`.
   std::function<void(const std::string& message, const Location& location)> on_warning;
   std::function<void(const Stage& stage)> on_stage;
+  std::optional<Dialect> dialect;  ///< Of the texts that are loaded. It is recognised unless given.
+  bool is_safe = false;            ///< Whether a model may name no file, of clauses, data or Python.
+  /// Runs a Python file that a model uses, and calls `Model::define` for what it exports.
+  std::function<void(const std::filesystem::path& path)> on_python_module;
 };
 
 /// A program that is loaded once and can be asked many times. Any call may throw an Error.
@@ -56,6 +69,9 @@ class Model {
   void load_examples(const std::filesystem::path& path, const Limits& limits = {});
   /// Each row of a CSV, TSV or blank-separated file becomes a fact of the predicate.
   void load_facts(std::string_view predicate, const std::filesystem::path& table, const Limits& limits = {});
+
+  void add_facts(std::string_view predicate, const FactReader& next, const Limits& limits = {});
+  void define(std::string_view name, std::size_t arity, ForeignPredicate predicate);
 
   /// The probability of each query, given the evidence. At a limit, the approximate methods return what they have.
   Inference infer(const InferOptions& options = {}, const Limits& limits = {});
@@ -83,10 +99,31 @@ class Model {
   /// Deletes facts one by one, each time the one that leaves `positive/1` and `negative/1` likeliest.
   Compressed compress(const CompressOptions& options = {}, const Limits& limits = {});
 
+  /// The likeliest explanation of `positive/1` as a clause, and all that it covers.
+  Generalized generalize(const GeneralizeOptions& options = {}, const Limits& limits = {});
+  /// The clauses that best tell `positive/1` from `negative/1`. At a limit it returns the best so far.
+  Mined mine(const MineOptions& options = {}, const Limits& limits = {});
+
+  CompiledQueries compile(const CompileOptions& options = {}, const Limits& limits = {});
   /// The same part as `ground` gives, as a Bayesian network.
   std::string bayesian_network(const NetworkOptions& options = {}, const Limits& limits = {});
   /// The part of the ground program that the queries and the evidence depend on.
   std::string ground(const GroundOptions& options = {}, const Limits& limits = {});
+
+  /// What is legal in the model but probably not meant.
+  std::vector<Warning> check(const Limits& limits = {});
+  /// The texts that were loaded, whatever their dialect, as plain ProbLog.
+  std::string as_problog(const Limits& limits = {});
+  /// Those that the model defines, as `name/arity`.
+  [[nodiscard]] std::vector<std::string> predicates() const;
+  /// The names and the values of a goal's variables in an instance of it.
+  std::vector<std::pair<std::string, std::string>> bindings(const std::string& goal, const std::string& instance);
+  /// The literals that the model itself observes.
+  std::vector<std::string> evidence(const Limits& limits = {});
+  /// These three only use the model's operators.
+  Value read_term(const std::string& text);
+  std::vector<Value> read_clauses(const std::string& text);
+  std::string write_term(const Value& term);
 
   /// Every file that was read, also by directives.
   [[nodiscard]] const std::vector<std::filesystem::path>& files() const;

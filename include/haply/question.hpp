@@ -11,6 +11,7 @@ struct Question {
   std::vector<std::string> queries;
   /// Literals such as `a` and `\+b`. They add to the model's own.
   std::vector<std::string> evidence;
+  bool ignores_own_evidence = false;
 };
 
 }  // namespace haply

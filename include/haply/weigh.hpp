@@ -50,7 +50,8 @@ class Semiring {
   virtual std::optional<double> cost(const Weight& /*weight*/) { return std::nullopt; }
 };
 
-inline constexpr std::array<std::string_view, 10> kSemirings{"probability", "maxproduct", "minplus", "maxplus", "maxmin", "count", "boolean", "polynomial", "bdd", "symbolic"};
+inline constexpr std::array<std::string_view, 10> kSemirings{
+    "probability", "maxproduct", "minplus", "maxplus", "maxmin", "count", "boolean", "polynomial", "bdd", "symbolic"};
 
 enum class Over {
   Interpretations,  ///< Of all labelled facts, also those that no proof uses.
@@ -75,7 +76,8 @@ struct WeighedAnswer {
 };
 
 struct Weights {
-  std::vector<WeighedAnswer> answers;  ///< Each of a query together with the evidence. Only probabilities are divided by it.
+  std::vector<WeighedAnswer>
+      answers;  ///< Each of a query together with the evidence. Only probabilities are divided by it.
 };
 
 }  // namespace haply

@@ -16,11 +16,13 @@ constexpr std::size_t kMostParents = 10;
 /// A node for each clause, whose value is the head that it gives or 0, and a node for each atom.
 class BayesianNetwork {
  public:
-  BayesianNetwork(const Program& program, const Grounding& grounding, Budget& budget) : program_(program), ground_(grounding.problem.program), budget_(budget), conditions_(ground_.atom_count()) {
+  BayesianNetwork(const Program& program, const Grounding& grounding, Budget& budget)
+      : program_(program), ground_(grounding.problem.program), budget_(budget), conditions_(ground_.atom_count()) {
     for (Id i = 0; i < grounding.queries.size(); ++i) taken_.insert(program.write(grounding.queries[i].term));
     find_gates(grounding.problem);
     // The rounds of an unrolled loop, and the answers of different calls, share names but not meanings.
-    for (Id atom = 1; atom < ground_.atom_count(); ++atom) name_counts_[ground_.atom(atom).name] += ground_.atom(atom).is_outcome() ? 0 : 1;
+    for (Id atom = 1; atom < ground_.atom_count(); ++atom)
+      name_counts_[ground_.atom(atom).name] += ground_.atom(atom).is_outcome() ? 0 : 1;
     const Recursion recursion(ground_);
     for (const Id atom : recursion.components().items()) {
       if (atom != 0 && !ground_.atom(atom).is_outcome()) add_atom(atom);
@@ -44,24 +46,48 @@ class BayesianNetwork {
     };
     switch (format) {
       case NetworkFormat::Hugin:
-        return "net {\n}\n" + all([](const Node& node) { return fmt::format("node {} {{\n  label = {};\n  states = (\"{}\");\n}}\n", node.name, dot_string(node.label), fmt::join(identity(node.size), "\" \"")); }) +
-               all([&](const Node& node) { return fmt::format("potential ({}{}{}) {{\n  data = (\n{}  );\n}}\n", node.name, node.parents.empty() ? "" : " | ", parents_of(node, " "), rows_of(node, "    ")); });
+        return "net {\n}\n" + all([](const Node& node) {
+                 return fmt::format("node {} {{\n  label = {};\n  states = (\"{}\");\n}}\n", node.name,
+                                    dot_string(node.label), fmt::join(identity(node.size), "\" \""));
+               }) +
+               all([&](const Node& node) {
+                 return fmt::format("potential ({}{}{}) {{\n  data = (\n{}  );\n}}\n", node.name,
+                                    node.parents.empty() ? "" : " | ", parents_of(node, " "), rows_of(node, "    "));
+               });
       case NetworkFormat::Xdsl:
-        return "<?xml version=\"1.0\" encoding=\"UTF-8\" ?>\n<smile version=\"1.0\" id=\"model\" numsamples=\"1000\">\n  <nodes>\n" + all([&](const Node& node) {
-          return fmt::format("    <cpt id=\"{}\">\n      <state id=\"s{}\" />\n{}      <probabilities>{}</probabilities>\n    </cpt>\n", node.name, fmt::join(identity(node.size), "\" />\n      <state id=\"s"),
-                             node.parents.empty() ? "" : "      <parents>" + parents_of(node, " ") + "</parents>\n", fmt::join(node.table, " "));
-        }) + "  </nodes>\n</smile>\n";
+        return "<?xml version=\"1.0\" encoding=\"UTF-8\" ?>\n<smile version=\"1.0\" id=\"model\" "
+               "numsamples=\"1000\">\n  <nodes>\n" +
+               all([&](const Node& node) {
+                 return fmt::format(
+                     "    <cpt id=\"{}\">\n      <state id=\"s{}\" />\n{}      <probabilities>{}</probabilities>\n    "
+                     "</cpt>\n",
+                     node.name, fmt::join(identity(node.size), "\" />\n      <state id=\"s"),
+                     node.parents.empty() ? "" : "      <parents>" + parents_of(node, " ") + "</parents>\n",
+                     fmt::join(node.table, " "));
+               }) +
+               "  </nodes>\n</smile>\n";
       case NetworkFormat::Uai:
-        return fmt::format("BAYES\n{0}\n{1}\n{0}\n", nodes_.size(), all([](const Node& node) { return fmt::format("{} ", node.size); })) +
-               all([&](const Node& node) { return fmt::format("{} {} {}\n", node.parents.size() + 1, fmt::join(node.parents, " "), &node - nodes_.data()); }) +
+        return fmt::format("BAYES\n{0}\n{1}\n{0}\n", nodes_.size(),
+                           all([](const Node& node) { return fmt::format("{} ", node.size); })) +
+               all([&](const Node& node) {
+                 return fmt::format("{} {} {}\n", node.parents.size() + 1, fmt::join(node.parents, " "),
+                                    &node - nodes_.data());
+               }) +
                all([](const Node& node) { return fmt::format("\n{}\n{}", node.table.size(), rows_of(node, " ")); });
       case NetworkFormat::Dot:
         return "digraph pgm {\n" + all([&](const Node& node) {
-          return fmt::format("  \"{0}\" [label={1}];\n", node.name, dot_string(node.label)) + (node.parents.empty() ? "" : fmt::format("  {{\"{}\"}} -> \"{}\";\n", parents_of(node, "\" \""), node.name));
-        }) + "}\n";
+                 return fmt::format("  \"{0}\" [label={1}];\n", node.name, dot_string(node.label)) +
+                        (node.parents.empty()
+                             ? ""
+                             : fmt::format("  {{\"{}\"}} -> \"{}\";\n", parents_of(node, "\" \""), node.name));
+               }) +
+               "}\n";
       case NetworkFormat::Internal: break;
     }
-    return all([&](const Node& node) { return fmt::format("Factor ({}{}{}) = {}\n{}\n", node.name, node.parents.empty() ? "" : " | ", parents_of(node, ", "), fmt::join(identity(node.size), ", "), rows_of(node, "  ")); });
+    return all([&](const Node& node) {
+      return fmt::format("Factor ({}{}{}) = {}\n{}\n", node.name, node.parents.empty() ? "" : " | ",
+                         parents_of(node, ", "), fmt::join(identity(node.size), ", "), rows_of(node, "  "));
+    });
   }
 
  private:
@@ -85,7 +111,8 @@ class BayesianNetwork {
   }
   static std::string rows_of(const Node& node, const char* indent) {
     std::string text;
-    for (std::size_t at = 0; at < node.table.size(); at += node.size) text += fmt::format("{}{}\n", indent, fmt::join(std::span(node.table).subspan(at, node.size), " "));
+    for (std::size_t at = 0; at < node.table.size(); at += node.size)
+      text += fmt::format("{}{}\n", indent, fmt::join(std::span(node.table).subspan(at, node.size), " "));
     return text;
   }
 
@@ -95,7 +122,10 @@ class BayesianNetwork {
     std::vector<Id> uses = count_uses(problem);
     for (Id atom = 1; atom < ground_.atom_count(); ++atom) {
       for (const auto body : ground_.bodies(atom)) {
-        const auto own = std::ranges::find_if(body, [&](Literal literal) { return !literal.negated() && ground_.atom(literal.atom()).is_outcome() && ground_.atom(literal.atom()).name == ground_.atom(atom).name; });
+        const auto own = std::ranges::find_if(body, [&](Literal literal) {
+          return !literal.negated() && ground_.atom(literal.atom()).is_outcome() &&
+                 ground_.atom(literal.atom()).name == ground_.atom(atom).name;
+        });
         if (own == body.end()) continue;
         std::vector<Literal> rest(body.begin(), body.end());
         std::erase(rest, *own);
@@ -114,8 +144,11 @@ class BayesianNetwork {
   Id add_node(std::string label, Id size, const std::vector<Condition>& conditions, Row row) {
     if (label.empty()) label = fmt::format("c{}", clause_count_++);
     std::string name = label;
-    std::ranges::replace_if(name, [](unsigned char c) { return c > 127 || std::isalnum(c) == 0; }, '_');
-    if (std::isalpha(static_cast<unsigned char>(name[0])) == 0 || name == "node" || name == "net" || name == "potential") name.insert(0, "v");
+    std::ranges::replace_if(
+        name, [](unsigned char c) { return c > 127 || std::isalnum(c) == 0; }, '_');
+    if (std::isalpha(static_cast<unsigned char>(name[0])) == 0 || name == "node" || name == "net" ||
+        name == "potential")
+      name.insert(0, "v");
     while (names_.contains(name) || (name != label && taken_.contains(name))) name += fmt::format("_{}", nodes_.size());
     names_.insert(name);
     Node node{name, std::move(label), size};
@@ -124,10 +157,14 @@ class BayesianNetwork {
     }
     std::vector<Id> values(node.parents.size());
     for (bool has_more = true; has_more; budget_.spend(8 + size)) {
-      const auto holds = [&](const Condition& c) { return (values[index_of(node.parents, c.node)] == c.value) != c.is_negated; };
-      for (const double weight : row(static_cast<std::size_t>(std::ranges::count_if(conditions, holds)))) node.table.push_back(weight);
+      const auto holds = [&](const Condition& c) {
+        return (values[index_of(node.parents, c.node)] == c.value) != c.is_negated;
+      };
+      for (const double weight : row(static_cast<std::size_t>(std::ranges::count_if(conditions, holds))))
+        node.table.push_back(weight);
       has_more = false;
-      for (std::size_t i = values.size(); i-- > 0 && !has_more;) has_more = (values[i] = (values[i] + 1) % nodes_[node.parents[i]].size) != 0;
+      for (std::size_t i = values.size(); i-- > 0 && !has_more;)
+        has_more = (values[i] = (values[i] + 1) % nodes_[node.parents[i]].size) != 0;
     }
     nodes_.push_back(std::move(node));
     return size_of(nodes_) - 1;
@@ -137,9 +174,12 @@ class BayesianNetwork {
   void shorten(std::vector<Condition>& conditions, bool needs_all) {
     for (std::size_t first = 0;; first += 2) {
       double rows = 1;
-      for (std::size_t i = first; i < conditions.size() && rows <= 1 << kMostParents; ++i) rows *= nodes_[conditions[i].node].size;
-      if (rows <= 1 << kMostParents || conditions.size() - first <= 2) return void(conditions.erase(conditions.begin(), conditions.begin() + static_cast<std::ptrdiff_t>(first)));
-      const Id joined = add_node("", 2, {conditions[first], conditions[first + 1]}, [&](std::size_t count) { return truth(count > (needs_all ? 1 : 0)); });
+      for (std::size_t i = first; i < conditions.size() && rows <= 1 << kMostParents; ++i)
+        rows *= nodes_[conditions[i].node].size;
+      if (rows <= 1 << kMostParents || conditions.size() - first <= 2)
+        return void(conditions.erase(conditions.begin(), conditions.begin() + static_cast<std::ptrdiff_t>(first)));
+      const Id joined = add_node("", 2, {conditions[first], conditions[first + 1]},
+                                 [&](std::size_t count) { return truth(count > (needs_all ? 1 : 0)); });
       conditions.push_back({joined});
     }
   }
@@ -156,7 +196,8 @@ class BayesianNetwork {
     shorten(conditions, true);
     std::vector<double> idle(weights.size());
     idle[0] = 1;
-    return add_node("", size_of(weights), conditions, [&](std::size_t count) { return count == conditions.size() ? weights : idle; });
+    return add_node("", size_of(weights), conditions,
+                    [&](std::size_t count) { return count == conditions.size() ? weights : idle; });
   }
 
   Condition condition_of(Literal literal) {
@@ -170,7 +211,9 @@ class BayesianNetwork {
   void add_choice(Id choice) {
     const auto [first, count, origin] = ground_.choice(choice);
     std::vector<double> weights{0};
-    for (Id outcome = first; outcome < first + count; ++outcome) ground_.atom(outcome).name ? weights.push_back(ground_.atom(outcome).weight) : void(weights[0] = ground_.atom(outcome).weight);
+    for (Id outcome = first; outcome < first + count; ++outcome)
+      ground_.atom(outcome).name ? weights.push_back(ground_.atom(outcome).weight)
+                                 : void(weights[0] = ground_.atom(outcome).weight);
     const Id node = add_clause(gates_[choice].value_or(std::vector<Literal>()), weights);
     for (Id i = 0; i < count; ++i) conditions_[first + i] = {node, i + 1 < weights.size() ? i + 1 : 0};
   }
@@ -178,7 +221,9 @@ class BayesianNetwork {
   void add_atom(Id atom) {
     std::vector<Condition> causes;
     for (const auto body : ground_.bodies(atom)) {
-      const auto gated = std::ranges::find_if(body, [&](Literal literal) { return ground_.atom(literal.atom()).is_outcome() && gates_[ground_.atom(literal.atom()).choice]; });
+      const auto gated = std::ranges::find_if(body, [&](Literal literal) {
+        return ground_.atom(literal.atom()).is_outcome() && gates_[ground_.atom(literal.atom()).choice];
+      });
       causes.push_back(gated != body.end() ? condition_of(*gated) : Condition{add_clause(body, truth(true))});
     }
     const Term name = ground_.atom(atom).name;

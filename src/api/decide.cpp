@@ -11,11 +11,14 @@
 namespace haply {
 namespace {
 
-Problem relevant_part(const Problem& problem) { return Extractor(problem.program).extract(problem.queries, problem.evidence); }
+Problem relevant_part(const Problem& problem) {
+  return Extractor(problem.program).extract(problem.queries, problem.evidence);
+}
 
 Assignment assignment_of(const Program& program, const Grounding& grounding, const Valuation& valuation) {
   Assignment assignment{{}, valuation.probability};
-  for (Id i = 0; i < grounding.queries.size(); ++i) assignment.atoms.push_back({program.write(grounding.queries[i].term), valuation.queries[i]});
+  for (Id i = 0; i < grounding.queries.size(); ++i)
+    assignment.atoms.push_back({program.write(grounding.queries[i].term), valuation.queries[i]});
   return assignment;
 }
 
@@ -28,7 +31,8 @@ void add_heads(const Program& program, const GroundProgram& ground, Id chosen, s
 
 class Decider {
  public:
-  Decider(Context& context, const DecideOptions& options) : context_(context), program_(context.engine.program), budget_(context.budget), options_(options) {}
+  Decider(Context& context, const DecideOptions& options)
+      : context_(context), program_(context.engine.program), budget_(context.budget), options_(options) {}
 
   Decisions run() {
     ground_utilities();
@@ -38,13 +42,16 @@ class Decider {
  private:
   void ground_utilities() {
     const Stopwatch watch;
-    const Goals goals = context_.goals(options_.question, Labels::Decisions);
+    const Goals goals = context_.goals(options_.question, Labels::Decisions, true);
     Grounder grounder(context_.engine, Labels::Decisions);
     KeyNumbering declared;
     std::vector<Literal> literals;
     for (const auto& [term, position] : grounder.declarations(Term::functor(program_.store.symbol("utility"), 2))) {
       const std::optional<double> utility = context_.engine.calculator.value_if_any(term[1]);
-      if (!utility || !std::isfinite(*utility)) program_.fail(ErrorKind::Type, position, fmt::format("the utility of {} is {}, not a number", program_.show(term[0]), program_.show(term[1])));
+      if (!utility || !std::isfinite(*utility))
+        program_.fail(
+            ErrorKind::Type, position,
+            fmt::format("the utility of {} is {}, not a number", program_.show(term[0]), program_.show(term[1])));
       if (!declared.insert(term.bits()).second) continue;
       for (const Solution& solution : grounder.solve(term[0], "utility", kUserModule, position)) {
         literals.push_back(solution.literal);
@@ -54,13 +61,16 @@ class Decider {
     grounder.add({{}, goals.evidence});
     grounding_ = grounder.finish();
     grounding_.problem.queries = std::move(literals);
-    context_.report("ground", watch, [&] { return fmt::format("{} utilities, {} rules", utilities_.size(), grounding_.problem.program.rule_count() - 1); });
+    context_.report("ground", watch, [&] {
+      return fmt::format("{} utilities, {} rules", utilities_.size(), grounding_.problem.program.rule_count() - 1);
+    });
   }
 
   [[nodiscard]] DecisionProblem with_decisions(Problem problem) const {
     DecisionProblem result{std::move(problem), utilities_};
     for (Id choice = 0; choice < result.problem.program.choice_count(); ++choice) {
-      if (is_decision(grounding_.sources[result.problem.program.choice(choice).origin].label)) result.decisions.push_back(choice);
+      if (is_decision(grounding_.sources[result.problem.program.choice(choice).origin].label))
+        result.decisions.push_back(choice);
     }
     return result;
   }
@@ -69,10 +79,14 @@ class Decider {
   Problem approximated(const Problem& exact) {
     Extractor extractor(exact.program);
     std::vector<Inquiry> inquiries(exact.queries.size());
-    for (Id i = 0; i < inquiries.size(); ++i) inquiries[i] = {.problem = extractor.extract({&exact.queries[i], 1}, {}), .is_partial = false};
-    run_with_budgets(budget_, inquiries.size(), [&](std::size_t i, Budget& budget) { find_proofs(inquiries[i], selection_rule(options_.method, options_.proofs), budget); });
+    for (Id i = 0; i < inquiries.size(); ++i)
+      inquiries[i] = {.problem = extractor.extract({&exact.queries[i], 1}, {}), .is_partial = false};
+    run_with_budgets(budget_, inquiries.size(), [&](std::size_t i, Budget& budget) {
+      find_proofs(inquiries[i], selection_rule(options_.method, options_.proofs), budget);
+    });
     Problem problem = extractor.extract({}, exact.evidence);
-    for (const Inquiry& inquiry : inquiries) problem.queries.push_back(add_disjunction(problem.program, inquiry.alone.program, inquiry.selection.proofs));
+    for (const Inquiry& inquiry : inquiries)
+      problem.queries.push_back(add_disjunction(problem.program, inquiry.alone.program, inquiry.selection.proofs));
     return propagate(problem, Preserving::Worlds, budget_);
   }
 
@@ -89,7 +103,8 @@ class Decider {
     Extractor extractor(problem.program);
     double score = 0;
     for (Id i = 0; i < utilities_.size(); ++i) {
-      const std::optional<Marginals> result = solve_within(extractor.extract({&problem.queries[i], 1}, problem.evidence), turn.left(), budget_);
+      const std::optional<Marginals> result =
+          solve_within(extractor.extract({&problem.queries[i], 1}, problem.evidence), turn.left(), budget_);
       if (!result) return std::nullopt;
       score += utilities_[i] * result->probabilities[0].to_double();
     }
@@ -102,23 +117,31 @@ class Decider {
     const Stopwatch watch;
     Incumbent best;
     bool is_compiled = false;
-    const Budget::Activity activity(budget_, [&] { return is_compiled ? fmt::format("searching for decisions; the best score so far is {:.8g}", best.score) : "compiling the utilities"; });
+    const Budget::Activity activity(budget_, [&] {
+      return is_compiled ? fmt::format("searching for decisions; the best score so far is {:.8g}", best.score)
+                         : "compiling the utilities";
+    });
     const DecisionProblem problem = with_decisions(is_exact ? exact : approximated(exact));
     const GroundProgram& ground = problem.problem.program;
-    if (problem.decisions.empty()) context_.engine.warn("no utility depends on a decision; write one as ?::name.", kNowhere);
+    if (problem.decisions.empty())
+      context_.engine.warn("no utility depends on a decision; write one as ?::name.", kNowhere);
     Score score(problem, !is_exact, budget_);
     is_compiled = true;
-    context_.report("compile", watch, [&] { return fmt::format("{} decisions in {} terms", problem.decisions.size(), score.term_count()); });
+    context_.report("compile", watch, [&] {
+      return fmt::format("{} decisions in {} terms", problem.decisions.size(), score.term_count());
+    });
     Decisions result;
     std::vector<Id> chosen;
     const auto note_best = [&] {
       chosen.clear();
-      for (Id i = 0; i < best.policy.size(); ++i) chosen.push_back(ground.choice(problem.decisions[i]).origin + best.policy[i]);
+      for (Id i = 0; i < best.policy.size(); ++i)
+        chosen.push_back(ground.choice(problem.decisions[i]).origin + best.policy[i]);
     };
     try {
       climb_hills(score, options_.search == Search::Local ? options_.restarts : 1, options_.seed, best);
       if (options_.search == Search::Exact) find_optimum(score, best, budget_);
-      if (std::isinf(best.score)) throw Error(ErrorKind::InconsistentEvidence, "the evidence is impossible under all decisions that were tried");
+      if (std::isinf(best.score))
+        throw Error(ErrorKind::InconsistentEvidence, "the evidence is impossible under all decisions that were tried");
       prefer_inaction(score, best);
       result.is_optimal = is_exact && options_.search == Search::Exact;
       note_best();
@@ -130,7 +153,8 @@ class Decider {
     result.score = best.score;
     if (is_exact) result.exact_score = best.score;
     result.evaluations = score.evaluations();
-    for (Id i = 0; i < best.policy.size(); ++i) add_heads(program_, ground, ground.choice(problem.decisions[i]).first_outcome + best.policy[i], result.atoms);
+    for (Id i = 0; i < best.policy.size(); ++i)
+      add_heads(program_, ground, ground.choice(problem.decisions[i]).first_outcome + best.policy[i], result.atoms);
     return result;
   }
 
@@ -148,15 +172,18 @@ Assignment Model::mpe(const MpeOptions& options, const Limits& limits) {
   return state_->within(limits, [&] {
     Program& program = state_->engine.program;
     Goals goals = state_->goals(options.question);
-    for (const auto& [term, position] : Grounder(state_->engine).declarations(Term::functor(program.store.symbol("output"), 1))) {
+    for (const auto& [term, position] :
+         Grounder(state_->engine).declarations(Term::functor(program.store.symbol("output"), 1))) {
       if (options.question.queries.empty()) goals.queries.push_back({term[0], position});
     }
     const Grounding grounding = state_->ground(goals);
     const Budget::Activity activity(state_->budget, [] { return "finding the likeliest world"; });
     const Problem problem = relevant_part(grounding.problem);
-    const Valuation world = in_users_terms(program, grounding, [&] { return likeliest_world(problem, options.wants_least_likely, state_->budget); });
+    const Valuation world = in_users_terms(
+        program, grounding, [&] { return likeliest_world(problem, options.wants_least_likely, state_->budget); });
     Assignment assignment = assignment_of(program, grounding, world);
-    for (const Id outcome : goals.queries.empty() ? world.outcomes : std::vector<Id>()) add_heads(program, problem.program, outcome, assignment.atoms);
+    for (const Id outcome : goals.queries.empty() ? world.outcomes : std::vector<Id>())
+      add_heads(program, problem.program, outcome, assignment.atoms);
     return assignment;
   });
 }
@@ -165,8 +192,12 @@ Assignment Model::map(const MapOptions& options, const Limits& limits) {
   return state_->within(limits, [&] {
     const Program& program = state_->engine.program;
     const Grounding grounding = state_->ground(state_->goals(options.question));
-    const Budget::Activity activity(state_->budget, [&] { return fmt::format("searching the joint values of {} queries", grounding.queries.size()); });
-    return assignment_of(program, grounding, in_users_terms(program, grounding, [&] { return likeliest_values(relevant_part(grounding.problem), state_->budget); }));
+    const Budget::Activity activity(state_->budget, [&] {
+      return fmt::format("searching the joint values of {} queries", grounding.queries.size());
+    });
+    return assignment_of(program, grounding, in_users_terms(program, grounding, [&] {
+                           return likeliest_values(relevant_part(grounding.problem), state_->budget);
+                         }));
   });
 }
 

@@ -9,19 +9,26 @@ namespace haply {
 
 void require_ground(const Program& program, const Subject& example) {
   if (!example.term.is_constant() || !example.term.is_callable()) {
-    program.fail(ErrorKind::NonGround, example.position, fmt::format("the example {} must be a goal without variables", program.show(example.term)));
+    program.fail(ErrorKind::NonGround, example.position,
+                 fmt::format("the example {} must be a goal without variables", program.show(example.term)));
   }
 }
 
 std::vector<Subject> goals_of(Context& context, const char* predicate, Labels labels) {
   Program& program = context.engine.program;
-  std::vector<Subject> goals = Grounder(context.engine, labels).declarations(Term::functor(program.store.symbol(predicate), 1));
+  std::vector<Subject> goals =
+      Grounder(context.engine, labels).declarations(Term::functor(program.store.symbol(predicate), 1));
   for (Subject& goal : goals) require_ground(program, goal = {goal.term[0], goal.position});
   return goals;
 }
 
-ExampleCircuits::ExampleCircuits(Context& context, std::vector<Subject> goals, Labels labels, Method method, std::size_t proof_count)
-    : context_(context), goals_{std::move(goals)}, labels_(labels), method_(method), rule_(selection_rule(method, proof_count)) {
+ExampleCircuits::ExampleCircuits(Context& context, std::vector<Subject> goals, Labels labels, Method method,
+                                 std::size_t proof_count)
+    : context_(context),
+      goals_{std::move(goals)},
+      labels_(labels),
+      method_(method),
+      rule_(selection_rule(method, proof_count)) {
   std::erase_if(goals_.queries, [&](const Subject& goal) { return !places_.insert(goal.term.bits()).second; });
 }
 
@@ -50,8 +57,10 @@ std::vector<ExampleCircuits::Compiled> ExampleCircuits::compile(const Reweigh& r
   const Stopwatch watch;
   const bool is_first = inquiries_.empty();
   if (is_first && !goals_.queries.empty()) {
-    inquire(context_, goals_, {.needs_whole = method_ == Method::Exact, .labels = labels_, .reweigh = reweigh}, inquiries_,
-            [&](Inquiry& inquiry, double, Budget& own) { inquiry.is_done = method_ == Method::Exact || find_proofs(inquiry, rule_, own); });
+    inquire(context_, goals_, {.needs_whole = method_ == Method::Exact, .labels = labels_, .reweigh = reweigh},
+            inquiries_, [&](Inquiry& inquiry, double, Budget& own) {
+              inquiry.is_done = method_ == Method::Exact || find_proofs(inquiry, rule_, own);
+            });
   }
   for (Inquiry& inquiry : inquiries_) {
     if (!is_first) reweigh(inquiry.alone.program, *inquiry.sources);
@@ -61,8 +70,12 @@ std::vector<ExampleCircuits::Compiled> ExampleCircuits::compile(const Reweigh& r
   in_users_terms(context_.engine.program, {}, [&] {
     run_with_budgets(budget, inquiries_.size(), [&](std::size_t i, Budget& own) {
       Inquiry& inquiry = inquiries_[i];
-      if (!is_first) select_proofs(inquiry.alone.program, inquiry.alone.queries[0], inquiry.reach, rule_, inquiry.selection = {}, own);
-      compiled[place_of(inquiry.subject.term)] = {tape_for(inquiry, own), method_ == Method::Exact ? &inquiry.problem.program : &inquiry.alone.program, inquiry.sources.get()};
+      if (!is_first)
+        select_proofs(inquiry.alone.program, inquiry.alone.queries[0], inquiry.reach, rule_, inquiry.selection = {},
+                      own);
+      compiled[place_of(inquiry.subject.term)] = {
+          tape_for(inquiry, own), method_ == Method::Exact ? &inquiry.problem.program : &inquiry.alone.program,
+          inquiry.sources.get()};
     });
   });
   context_.report("compile", watch, [&] { return fmt::format("{} examples", compiled.size()); });

@@ -10,7 +10,8 @@ std::string Model::ground(const GroundOptions& options, const Limits& limits) {
   return state_->within(limits, [&] {
     Budget& budget = state_->budget;
     const bool is_cnf = options.format == GroundFormat::Cnf;
-    Grounding grounding = state_->ground(state_->goals(options.question), Labels::Probabilities, options.keeps_certain_facts);
+    Grounding grounding =
+        state_->ground(state_->goals(options.question), Labels::Probabilities, options.keeps_certain_facts);
     const Budget::Activity activity(budget, [] { return "writing the ground program"; });
     Problem& problem = grounding.problem;
     problem = options.keeps_certain_facts ? Extractor(problem.program).extract(problem.queries, problem.evidence)

@@ -12,7 +12,8 @@ namespace {
 /// The problem, with the query replaced by so many of its proofs.
 Problem with_proofs(const Inquiry& inquiry, std::size_t count) {
   Problem problem = Extractor(inquiry.problem.program).extract({}, inquiry.problem.evidence);
-  problem.queries = {add_disjunction(problem.program, inquiry.alone.program, std::span(inquiry.selection.proofs).first(count))};
+  problem.queries = {
+      add_disjunction(problem.program, inquiry.alone.program, std::span(inquiry.selection.proofs).first(count))};
   return problem;
 }
 
@@ -43,7 +44,8 @@ bool weigh_proofs(Inquiry& inquiry, std::size_t count, double allowance, Budget&
   ProofDiagram diagram(inquiry.alone.program);
   Turn turn(budget, allowance);
   try {
-    const Real weight = marginals_of(diagram.compile(std::span(inquiry.selection.proofs).first(count), false, turn), budget).evidence;
+    const Real weight =
+        marginals_of(diagram.compile(std::span(inquiry.selection.proofs).first(count), false, turn), budget).evidence;
     inquiry.lower = std::min(std::max(inquiry.lower, weight), inquiry.upper);
     inquiry.diagram_size = diagram.size();
     return true;
@@ -55,11 +57,13 @@ bool weigh_proofs(Inquiry& inquiry, std::size_t count, double allowance, Budget&
 void advance_proofs(Inquiry& inquiry, const InferOptions& options, double allowance, Budget& budget) {
   SelectionRule rule = selection_rule(options.method, options.proofs);
   rule.with_ties = options.with_ties && options.method == Method::KBest;
-  rule.least_gain = rule.is_greedy ? options.theta : 0;
+  rule.least_gain = options.theta;
   if (!find_proofs(inquiry, rule, budget)) return;
   // The evidence may be beyond exact inference, so then a close lower bound on the proofs will do.
   const bool has_evidence = !inquiry.problem.evidence.empty();
-  if (!has_evidence && (inquiry.is_done = weigh_proofs(inquiry, inquiry.selection.proofs.size(), 8 * allowance, budget))) return;
+  if (!has_evidence &&
+      (inquiry.is_done = weigh_proofs(inquiry, inquiry.selection.proofs.size(), 8 * allowance, budget)))
+    return;
   const double width = has_evidence ? options.width.value_or(kUsualWidth / 10) : 0;
   if (!inquiry.bracket) inquiry.bracket.emplace(with_proofs(inquiry, inquiry.selection.proofs.size()));
   if (!has_evidence) inquiry.is_partial = false;
@@ -72,8 +76,9 @@ void salvage(Inquiry& inquiry, double allowance, Budget& budget) {
   const std::size_t size = inquiry.problem.evidence.empty() ? inquiry.selection.proofs.size() : 0;
   if (size > 0) inquiry.lower = std::max(inquiry.lower, inquiry.selection.proofs[0].probability);
   const Turn turn(budget, allowance);
-  for (std::size_t count = 2; count < 2 * size && weigh_proofs(inquiry, std::min(count, size), turn.left(), budget);) count *= 2;
-inquiry.lower = std::min(inquiry.lower, inquiry.upper);
+  for (std::size_t count = 2; count < 2 * size && weigh_proofs(inquiry, std::min(count, size), turn.left(), budget);)
+    count *= 2;
+  inquiry.lower = std::min(inquiry.lower, inquiry.upper);
 }
 
 }  // namespace
@@ -84,11 +89,16 @@ Inference infer_from_proofs(Context& context, const Goals& goals, const InferOpt
   const Program& program = context.engine.program;
   std::deque<Inquiry> inquiries;
   try {
-    inquire(context, goals, {.wants_cuts = wants_bounds}, inquiries, [&](Inquiry& inquiry, double allowance, Budget& budget) {
-      wants_bounds ? advance_bounds(inquiry, options, allowance, budget) : advance_proofs(inquiry, options, allowance, budget);
-    });
+    inquire(context, goals, {.wants_cuts = wants_bounds}, inquiries,
+            [&](Inquiry& inquiry, double allowance, Budget& budget) {
+              wants_bounds ? advance_bounds(inquiry, options, allowance, budget)
+                           : advance_proofs(inquiry, options, allowance, budget);
+            });
     const auto size = [](std::size_t sum, const Inquiry& inquiry) { return sum + inquiry.diagram_size; };
-    if (!wants_bounds) context.report("diagram", Stopwatch(), [&] { return fmt::format("{} nodes", std::accumulate(inquiries.begin(), inquiries.end(), std::size_t{0}, size)); });
+    if (!wants_bounds)
+      context.report("diagram", Stopwatch(), [&] {
+        return fmt::format("{} nodes", std::accumulate(inquiries.begin(), inquiries.end(), std::size_t{0}, size));
+      });
   } catch (const Error& error) {
     if (!is_at_limit(error) || inquiries.empty()) throw;
   }
@@ -105,7 +115,8 @@ Inference infer_from_proofs(Context& context, const Goals& goals, const InferOpt
     answer.value = wants_bounds ? (inquiry.lower + inquiry.upper) * 0.5 : inquiry.lower;
     answer.guarantee = wants_bounds ? Guarantee::Bounds : Guarantee::LowerBound;
     answer.is_cut_short = !inquiry.is_done;
-    for (const GroundProof& proof : inquiry.selection.proofs) answer.proofs.push_back(proof_text(program, inquiry.alone.program, proof));
+    for (const GroundProof& proof : inquiry.selection.proofs)
+      answer.proofs.push_back(proof_text(program, inquiry.alone.program, proof));
     if (options.draws) drawing.add_proofs(inquiry.subject.term, inquiry.alone.program, inquiry.selection.proofs);
   }
   if (options.draws) inference.drawing = drawing.as_dot();

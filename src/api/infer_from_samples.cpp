@@ -15,7 +15,10 @@ namespace {
 class Samplers {
  public:
   Samplers(Context& context, const InferOptions& options)
-      : context_(context), engine_(context.engine), budget_(context.budget), options_(options),
+      : context_(context),
+        engine_(context.engine),
+        budget_(context.budget),
+        options_(options),
         stopping_{options.width, options.relative_error, options.samples, options.confidence} {
     if (!options.width && !options.relative_error) stopping_.width = kUsualWidth;
   }
@@ -27,9 +30,13 @@ class Samplers {
     }
     const Stopwatch watch;
     const std::optional<Grounding> grounding = ground_for_sampling(engine_, goals);
-    context_.report("ground", watch, [&] { return grounding ? fmt::format("{} rules", grounding->problem.program.rule_count() - 1) : "given up"; });
+    context_.report("ground", watch, [&] {
+      return grounding ? fmt::format("{} rules", grounding->problem.program.rule_count() - 1) : "given up";
+    });
     if (grounding) {
-      in_users_terms(engine_.program, *grounding, [&] { options_.method == Method::Dnf ? over_proofs(*grounding) : over_worlds(grounding->problem, grounding->queries); });
+      in_users_terms(engine_.program, *grounding, [&] {
+        options_.method == Method::Dnf ? over_proofs(*grounding) : over_worlds(grounding->problem, grounding->queries);
+      });
     } else {
       LazySampling lazy(engine_, goals, options_.seed);
       const Tally tally = add(lazy.instances(), lazy.sampler());
@@ -43,7 +50,8 @@ class Samplers {
   Tally add(const std::vector<Subject>& queries, const Sampler& sampler) {
     const Stopwatch watch;
     const Estimates estimates = estimate(sampler, stopping_, budget_);
-    context_.report("sample", watch, [&] { return fmt::format("{} worlds by {}", estimates.tally.tried, sampler.method); });
+    context_.report("sample", watch,
+                    [&] { return fmt::format("{} worlds by {}", estimates.tally.tried, sampler.method); });
     const Limits limits = budget_.limits();
     context_.wind_up();
     add_estimates(context_, queries, estimates, sampler.method, options_.confidence, inference_);
@@ -55,7 +63,8 @@ class Samplers {
   std::optional<Sampler> over_network(const Goals& goals) {
     constexpr std::size_t kMostRowsGrounded = 1 << 17;
     Program& program = engine_.program;
-    if (!goals.evidence.empty() || goals.queries.empty() || program.row_count() < kMostRowsGrounded) return std::nullopt;
+    if (!goals.evidence.empty() || goals.queries.empty() || program.row_count() < kMostRowsGrounded)
+      return std::nullopt;
     const auto atom_of = [](const Subject& query) { return sym::is_negation(query.term) ? query.term[0] : query.term; };
     Predicate* const name = program.find(kUserModule, atom_of(goals.queries[0]).principal());
     const auto is_path = [&](const Subject& query) {
@@ -63,11 +72,14 @@ class Samplers {
       return atom.is_constant() && atom.principal() == name->functor && atom[0] != atom[1];
     };
     if (name != nullptr) link(program, engine_.loader, *name);
-    const std::optional<Reachability> relation = name == nullptr ? std::nullopt : as_reachability(program, *name->target);
+    const std::optional<Reachability> relation =
+        name == nullptr ? std::nullopt : as_reachability(program, *name->target);
     if (!relation || !std::ranges::all_of(goals.queries, is_path)) return std::nullopt;
     const Network& network = engine_.network_of(*relation);
     std::vector<Connection> connections;
-    for (const Subject& query : goals.queries) connections.push_back({network.node_of(atom_of(query)[0]), network.node_of(atom_of(query)[1]), sym::is_negation(query.term)});
+    for (const Subject& query : goals.queries)
+      connections.push_back(
+          {network.node_of(atom_of(query)[0]), network.node_of(atom_of(query)[1]), sym::is_negation(query.term)});
     return network_sampler(network, std::move(connections), options_.seed);
   }
 
@@ -83,11 +95,14 @@ class Samplers {
     const ProgramSampling sampling(std::move(simple), options_.seed, budget_);
     auto place = static_cast<std::ptrdiff_t>(inference_.answers.size());
     inference_.evidence = sampling.evidence(add(uncertain, sampling.sampler()));
-    if (sampling.is_weighted()) engine_.warn("the samples are weighted, so the confidence of their intervals is itself an estimate", kNowhere);
+    if (sampling.is_weighted())
+      engine_.warn("the samples are weighted, so the confidence of their intervals is itself an estimate", kNowhere);
     const std::vector<Answer> sampled(inference_.answers.begin() + place, inference_.answers.end());
     inference_.answers.resize(static_cast<std::size_t>(place));
     auto next = sampled.begin();
-    for (Id i = 0; i < literals.size(); ++i) literals[i].is_constant() ? add_certain(queries[i], literals[i] == kAlways ? 1 : 0) : inference_.answers.push_back(*next++);
+    for (Id i = 0; i < literals.size(); ++i)
+      literals[i].is_constant() ? add_certain(queries[i], literals[i] == kAlways ? 1 : 0)
+                                : inference_.answers.push_back(*next++);
   }
 
   void add_certain(const Subject& query, Real value) {
@@ -107,12 +122,14 @@ class Samplers {
     if (!observed) return over_worlds(problem, grounding.queries);
     for (Id i = 0; i < problem.queries.size(); ++i) {
       try {
-        over_proofs_of(extractor.extract({&problem.queries[i], 1}, problem.evidence), grounding.queries[i], observed->evidence);
+        over_proofs_of(extractor.extract({&problem.queries[i], 1}, problem.evidence), grounding.queries[i],
+                       observed->evidence);
       } catch (const Error& error) {
         if (!is_at_limit(error) || i == 0) throw;
         add_certain(grounding.queries[i], 0);
         Answer& unknown = inference_.answers.back();
-        std::tie(unknown.value, unknown.upper, unknown.guarantee, unknown.is_cut_short) = std::tuple(0.5, 1, Guarantee::Bounds, true);
+        std::tie(unknown.value, unknown.upper, unknown.guarantee, unknown.is_cut_short) =
+            std::tuple(0.5, 1, Guarantee::Bounds, true);
       }
     }
     inference_.evidence = observed->evidence;
@@ -142,7 +159,8 @@ class Samplers {
 
 }  // namespace
 
-void add_estimates(Context& context, std::span<const Subject> queries, const Estimates& estimates, const std::string& method, double confidence, Inference& inference) {
+void add_estimates(Context& context, std::span<const Subject> queries, const Estimates& estimates,
+                   const std::string& method, double confidence, Inference& inference) {
   LineCounter lines(context.engine.program.sources);
   for (Id i = 0; i < estimates.of_queries.size(); ++i) {
     Answer& answer = inference.answers.emplace_back(context.answer_to(queries[i], lines));
@@ -157,6 +175,8 @@ void add_estimates(Context& context, std::span<const Subject> queries, const Est
   }
 }
 
-Inference infer_from_samples(Context& context, const Goals& goals, const InferOptions& options) { return Samplers(context, options).run(goals); }
+Inference infer_from_samples(Context& context, const Goals& goals, const InferOptions& options) {
+  return Samplers(context, options).run(goals);
+}
 
 }  // namespace haply

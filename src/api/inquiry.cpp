@@ -14,7 +14,8 @@ namespace {
 void refresh(std::deque<Inquiry>& inquiries, Grounding& grounding, Budget& budget) {
   const auto sources = std::make_shared<const std::vector<OutcomeSource>>(std::move(grounding.sources));
   // A query with variables stands for the instances that lay beyond the last grounding.
-  std::erase_if(inquiries, [](const Inquiry& inquiry) { return inquiry.is_partial && !inquiry.subject.term.is_constant(); });
+  std::erase_if(inquiries,
+                [](const Inquiry& inquiry) { return inquiry.is_partial && !inquiry.subject.term.is_constant(); });
   KeyNumbering places;
   for (const Inquiry& inquiry : inquiries) places.insert(inquiry.subject.term.bits());
   Extractor extractor(grounding.problem.program);
@@ -34,7 +35,9 @@ void refresh(std::deque<Inquiry>& inquiries, Grounding& grounding, Budget& budge
 
 }  // namespace
 
-void inquire(Context& context, Goals goals, const InquiryOptions& options, std::deque<Inquiry>& inquiries, const std::function<void(Inquiry&, double, Budget&)>& advance) {
+void inquire(Context& context, Goals goals, const InquiryOptions& options, std::deque<Inquiry>& inquiries,
+             const std::function<void(Inquiry&, double, Budget&)>& advance) {
+  if (goals.queries.empty()) return;
   Deepening deepening(context.engine, options.wants_cuts, options.labels);
   Grounding grounding;
   for (double allowance = 4e6;; allowance *= 2) {
@@ -43,31 +46,43 @@ void inquire(Context& context, Goals goals, const InquiryOptions& options, std::
       grounding = options.needs_whole ? context.ground(goals, options.labels) : deepening.next(goals);
       if (options.reweigh) options.reweigh(grounding.problem.program, grounding.sources);
       refresh(inquiries, grounding, context.budget);
-      context.report("ground", watch, [&] { return fmt::format("{} rules{}", grounding.problem.program.rule_count() - 1, grounding.reach < kImpossible ? ", of a larger program" : ""); });
+      context.report("ground", watch, [&] {
+        return fmt::format("{} rules{}", grounding.problem.program.rule_count() - 1,
+                           grounding.reach < kImpossible ? ", of a larger program" : "");
+      });
     }
     std::vector<Inquiry*> open;
     for (Inquiry& inquiry : inquiries) {
       if (!inquiry.is_done) open.push_back(&inquiry);
     }
     const Stopwatch watch;
-    const Budget::Activity activity(context.budget, [&] { return fmt::format("seeking proofs and bounds for {} of {} queries", open.size(), inquiries.size()); });
-    in_users_terms(context.engine.program, grounding, [&] {
-      run_with_budgets(context.budget, open.size(), [&](std::size_t i, Budget& budget) { advance(*open[i], allowance, budget); });
+    const Budget::Activity activity(context.budget, [&] {
+      return fmt::format("seeking proofs and bounds for {} of {} queries", open.size(), inquiries.size());
     });
-    context.report("prove", watch, [&] { return open.size() == 1 ? fmt::format("from {} to {}", open[0]->lower.to_string(6), open[0]->upper.to_string(6)) : fmt::format("{} queries", open.size()); });
+    in_users_terms(context.engine.program, grounding, [&] {
+      run_with_budgets(context.budget, open.size(),
+                       [&](std::size_t i, Budget& budget) { advance(*open[i], allowance, budget); });
+    });
+    context.report("prove", watch, [&] {
+      return open.size() == 1 ? fmt::format("from {} to {}", open[0]->lower.to_string(6), open[0]->upper.to_string(6))
+                              : fmt::format("{} queries", open.size());
+    });
     if (std::ranges::all_of(inquiries, &Inquiry::is_done)) return;
     KeyNumbering wanting;
     for (const Inquiry* inquiry : open) {
       if (!inquiry->is_done && inquiry->is_partial) wanting.insert(inquiry->subject.term.bits());
     }
-    std::erase_if(goals.queries, [&](const Subject& query) { return query.term.is_constant() ? wanting.find(query.term.bits()) == kNone : wanting.size() == 0; });
+    std::erase_if(goals.queries, [&](const Subject& query) {
+      return query.term.is_constant() ? wanting.find(query.term.bits()) == kNone : wanting.size() == 0;
+    });
   }
 }
 
 bool find_proofs(Inquiry& inquiry, const SelectionRule& rule, Budget& budget) {
   if (!inquiry.has_proofs) {
     const Problem query = Extractor(inquiry.problem.program).extract(inquiry.problem.queries, {});
-    Problem alone = inquiry.is_partial ? propagate(query, Preserving::Worlds, budget) : simplify(query, Preserving::Worlds, budget);
+    Problem alone =
+        inquiry.is_partial ? propagate(query, Preserving::Worlds, budget) : simplify(query, Preserving::Worlds, budget);
     Selection selection;
     // At a limit, the proofs of the last grounding may be more than those of this one.
     const auto keep = [&] {
@@ -91,6 +106,8 @@ void require_circuit_method(Method method, std::size_t proofs) {
   require(proofs > 0, "the number of proofs must be at least 1");
 }
 
-SelectionRule selection_rule(Method method, std::size_t count) { return {.count = method == Method::Explanation ? 1 : count, .is_greedy = method == Method::KOptimal}; }
+SelectionRule selection_rule(Method method, std::size_t count) {
+  return {.count = method == Method::Explanation ? 1 : count, .is_greedy = method == Method::KOptimal};
+}
 
 }  // namespace haply

@@ -36,7 +36,8 @@ struct InquiryOptions {
 
 /// Grounds ever more, and gives each query more work, until `advance` has called them all done.
 /// It fills `inquiries` as it goes, so that they are of use at a limit. The queries run on all threads.
-void inquire(Context& context, Goals goals, const InquiryOptions& options, std::deque<Inquiry>& inquiries, const std::function<void(Inquiry&, double allowance, Budget&)>& advance);
+void inquire(Context& context, Goals goals, const InquiryOptions& options, std::deque<Inquiry>& inquiries,
+             const std::function<void(Inquiry&, double allowance, Budget&)>& advance);
 
 /// Unless that has been done. Returns whether more grounding would not change them.
 bool find_proofs(Inquiry& inquiry, const SelectionRule& rule, Budget& budget);

@@ -10,19 +10,41 @@ namespace {
 
 class InterpretationReader {
  public:
-  explicit InterpretationReader(Context& context) : context_(context), program_(context.engine.program), observe_(program_.store.symbol("observe")), common_(context.goals({}, Labels::Learnable).evidence) {}
+  explicit InterpretationReader(Context& context)
+      : context_(context),
+        program_(context.engine.program),
+        observe_(program_.store.symbol("observe")),
+        common_(context.goals({}, Labels::Learnable, true).evidence) {}
 
   void read(const std::string& name, std::string bytes) {
     const Source& source = program_.sources.add(name, decode_text(std::move(bytes), name));
     const std::string_view text = source.text;
     for (std::size_t start = 0; start < text.size();) {
-      const std::size_t end = text.substr(start).starts_with("---") ? start : std::min(text.find("\n---", start), text.size());
+      const std::size_t end =
+          text.substr(start).starts_with("---") ? start : std::min(text.find("\n---", start), text.size());
       read_example(source, start, end);
       start = std::min(text.find('\n', end + 1), text.size() - 1) + 1;
     }
   }
 
+  /// ProbLog1's `known(Example, Atom, Value)`.
+  void read_known() {
+    std::vector<Subject> facts =
+        Grounder(context_.engine, Labels::Learnable).declarations(Term::functor(program_.store.symbol("known"), 3));
+    KeyNumbering examples;
+    for (const Subject& fact : facts) examples.insert(fact.term[0].bits());
+    std::ranges::stable_sort(facts, {}, [&](const Subject& fact) { return examples.find(fact.term[0].bits()); });
+    for (auto first = facts.begin(), fact = first; first != facts.end(); first = fact) {
+      literals_.clear();
+      for (; fact != facts.end() && fact->term[0] == first->term[0]; ++fact)
+        observe(program_.store.compound(sym::of("evidence"), {fact->term[1], fact->term[2]}), fact->position);
+      close(first->position);
+    }
+  }
+
   Interpretations finish() {
+    if (result_.examples.size() == 0) read_known();
+    literals_.clear();
     if (result_.examples.size() == 0 && !common_.empty()) close(common_[0].position);
     return std::move(result_);
   }
@@ -47,7 +69,9 @@ class InterpretationReader {
     if (term.is(sym::of("evidence"), 1) || term.is(observe_, 1)) return add(term[0], position), true;
     if (!term.is(sym::of("evidence"), 2)) return false;
     if (term[1] == Term::atom(sym::of("none"))) return true;
-    if (term[1] != sym::kTrue && term[1] != sym::kFalse) program_.fail(ErrorKind::Type, position, fmt::format("the value of {} must be true or false", program_.show(term)));
+    if (term[1] != sym::kTrue && term[1] != sym::kFalse)
+      program_.fail(ErrorKind::Type, position,
+                    fmt::format("the value of {} must be true or false", program_.show(term)));
     return add(term[0], position, term[1] == sym::kTrue), true;
   }
 
@@ -70,12 +94,17 @@ class InterpretationReader {
   /// One with rules is a program of its own, which cannot see the model.
   void run_example(const Source& source, std::size_t start, std::size_t end, Position position) {
     Engine own(context_.budget, context_.engine.environment);
-    const auto lines = static_cast<std::size_t>(lines_.line_and_column(source.start + static_cast<Position>(start)).first - 1);
+    const auto lines =
+        static_cast<std::size_t>(lines_.line_and_column(source.start + static_cast<Position>(start)).first - 1);
     own.loader.load_text(source.name, std::string(lines, '\n') + source.text.substr(start, end - start), kUserModule);
     Grounder grounder(own);
     for (const auto& [name, arity] : {std::pair("evidence", 1), {"evidence", 2}, {"observe", 1}}) {
       for (const Subject& seen : grounder.declarations(Term::functor(own.program.store.symbol(name), arity))) {
-        observe(Parser(program_.store, program_.operators, source.name, own.program.write(seen.term, {.operators = false})).only().term, position);
+        observe(
+            Parser(program_.store, program_.operators, source.name, own.program.write(seen.term, {.operators = false}))
+                .only()
+                .term,
+            position);
       }
     }
   }
@@ -95,7 +124,8 @@ class InterpretationReader {
 Interpretations read_interpretations(Context& context, const LfiOptions& options) {
   const Budget::Activity activity(context.budget, [] { return "reading the examples"; });
   InterpretationReader reader(context);
-  for (const std::filesystem::path& path : options.example_files) reader.read(path.string(), read_bytes(path, context.budget));
+  for (const std::filesystem::path& path : options.example_files)
+    reader.read(path.string(), read_bytes(path, context.budget));
   reader.read("<examples>", options.examples);
   return reader.finish();
 }

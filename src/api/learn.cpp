@@ -8,16 +8,20 @@ namespace {
 
 class LeastSquares {
  public:
-  LeastSquares(Context& context, const LearnOptions& options) : context_(context), program_(context.engine.program), options_(options), learnables_(context.engine, true) {}
+  LeastSquares(Context& context, const LearnOptions& options)
+      : context_(context), program_(context.engine.program), options_(options), learnables_(context.engine, true) {}
 
   Learned run() {
     std::vector<Subject> goals;
     training_.examples = read("example", goals);
     test_.examples = read("test_example", goals);
-    if (training_.examples.empty()) throw Error(ErrorKind::User, "there is nothing to learn from; give facts such as example(1, path(a,b), 0.7)");
+    if (training_.examples.empty())
+      throw Error(ErrorKind::User, "there is nothing to learn from; give facts such as example(1, path(a,b), 0.7)");
     ExampleCircuits circuits(context_, goals, Labels::Learnable, options_.method, options_.proofs);
     Learned learned;
-    const Budget::Activity activity(context_.budget, [this] { return fmt::format("learning: the error is {:.6g} after {} iterations", fit_.loss, fit_.curve.size()); });
+    const Budget::Activity activity(context_.budget, [this] {
+      return fmt::format("learning: the error is {:.6g} after {} iterations", fit_.loss, fit_.curve.size());
+    });
     try {
       descend(circuits);
     } catch (const Error& error) {
@@ -27,7 +31,8 @@ class LeastSquares {
     context_.wind_up();
     learnables_.write(fit_, learned);
     std::vector<double> weights = learnables_.parameters.defaults();
-    for (Id slot = 0; slot < fit_.is_touched.size(); ++slot) weights[slot] = fit_.is_touched[slot] ? fit_.weights[slot] : weights[slot];
+    for (Id slot = 0; slot < fit_.is_touched.size(); ++slot)
+      weights[slot] = fit_.is_touched[slot] ? fit_.weights[slot] : weights[slot];
     learned.mse = error_of(training_, weights);
     if (!test_.examples.empty()) learned.test_mse = error_of(test_, weights);
     learned.iterations = fit_.curve.size();
@@ -45,11 +50,18 @@ class LeastSquares {
   std::vector<std::pair<Term, Target>> read(const char* name, std::vector<Subject>& goals) {
     std::vector<std::pair<Term, Target>> examples;
     for (const Id arity : {3, 4}) {
-      for (const auto& [term, position] : Grounder(context_.engine, Labels::Learnable).declarations(Term::functor(program_.store.symbol(name), arity))) {
+      for (const auto& [term, position] : Grounder(context_.engine, Labels::Learnable)
+                                              .declarations(Term::functor(program_.store.symbol(name), arity))) {
         const std::optional<double> probability = context_.engine.calculator.value_if_any(term[2]);
-        const Id kind = arity == 3 ? 0 : index_of(std::array{Term::atom(sym::of("=")), Term::atom(sym::of("<")), Term::atom(sym::of(">"))}, term[3]);
+        const Id kind =
+            arity == 3
+                ? 0
+                : index_of(std::array{Term::atom(sym::of("=")), Term::atom(sym::of("<")), Term::atom(sym::of(">"))},
+                           term[3]);
         if (!probability || !(*probability >= 0 && *probability <= 1) || kind > 2) {
-          program_.fail(ErrorKind::InvalidProbability, position, fmt::format("{} needs a probability after its goal, and then at most one of =, < and >", program_.show(term)));
+          program_.fail(ErrorKind::InvalidProbability, position,
+                        fmt::format("{} needs a probability after its goal, and then at most one of =, < and >",
+                                    program_.show(term)));
         }
         require_ground(program_, goals.emplace_back(Subject{term[1], position}));
         examples.emplace_back(term[1], Target{0, *probability, static_cast<Target::Kind>(kind)});
@@ -91,7 +103,8 @@ class LeastSquares {
     test_ = std::move(sets[1]);
     fit_.is_touched.resize(is_used.size());
     for (const auto [first, end, mass] : learnables_.parameters.groups()) {
-      const bool is_touched = fit_.is_touched[first] || std::count(is_used.begin() + first, is_used.begin() + end, true) > 0;
+      const bool is_touched =
+          fit_.is_touched[first] || std::count(is_used.begin() + first, is_used.begin() + end, true) > 0;
       std::fill(fit_.is_touched.begin() + first, fit_.is_touched.begin() + end, is_touched);
     }
     fit_.loss = HUGE_VAL;
@@ -106,9 +119,13 @@ class LeastSquares {
       SquaredError error(training_.batches, training_.targets, learnables_.parameters, fit_, context_.budget);
       const std::size_t before = fit_.curve.size();
       const std::size_t count = std::min(options_.iterations - before, refreshes ? options_.refresh : SIZE_MAX);
-      has_converged = options_.optimizer == Optimizer::Lbfgs ? error.minimize_by_lbfgs(count) : error.minimize_by_descent(count, options_.learning_rate.value_or(training_.targets.size()));
-      has_converged = !refreshes || fit_.curve.size() >= options_.iterations || fit_.curve.size() == before || (has_converged && fit_.loss >= last_loss * (1 - 1e-9));
-      context_.report("fit", watch, [&] { return fmt::format("error {:.6g} after {} iterations", fit_.loss, fit_.curve.size()); });
+      has_converged = options_.optimizer == Optimizer::Lbfgs
+                          ? error.minimize_by_lbfgs(count)
+                          : error.minimize_by_descent(count, options_.learning_rate.value_or(training_.targets.size()));
+      has_converged = !refreshes || fit_.curve.size() >= options_.iterations || fit_.curve.size() == before ||
+                      (has_converged && fit_.loss >= last_loss * (1 - 1e-9));
+      context_.report("fit", watch,
+                      [&] { return fmt::format("error {:.6g} after {} iterations", fit_.loss, fit_.curve.size()); });
     }
   }
 

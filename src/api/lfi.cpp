@@ -13,13 +13,21 @@ namespace {
 class InterpretationLearner {
  public:
   InterpretationLearner(Context& context, const LfiOptions& options)
-      : context_(context), program_(context.engine.program), budget_(context.budget), options_(options), learnables_(context.engine, options.normalizes) {}
+      : context_(context),
+        program_(context.engine.program),
+        budget_(context.budget),
+        options_(options),
+        learnables_(context.engine, options.normalizes) {}
 
   Learned run() {
     const Stopwatch watch;
     data_ = read_interpretations(context_, options_);
-    context_.report("read", watch, [&] { return fmt::format("{} examples over {} atoms", data_.examples.size(), data_.atoms.size()); });
-    if (data_.examples.size() == 0) throw Error(ErrorKind::User, "there is nothing to learn from; give examples such as evidence(a). and part them with lines of ---");
+    context_.report("read", watch, [&] {
+      return fmt::format("{} examples over {} atoms", data_.examples.size(), data_.atoms.size());
+    });
+    if (data_.examples.size() == 0)
+      throw Error(ErrorKind::User,
+                  "there is nothing to learn from; give examples such as evidence(a). and part them with lines of ---");
     const Trial trial(program_);
     const std::string leaks = add_leaks();
     grounding_ = context_.ground({data_.atoms}, options_.normalizes ? Labels::Learnable : Labels::LearnableWithRest);
@@ -44,7 +52,8 @@ class InterpretationLearner {
     for (const Literal literal : options_.leak ? data_.examples.items() : std::vector<Literal>()) {
       if (literal.negated() || is_added[literal.atom()]) continue;
       is_added[literal.atom()] = true;
-      const Term clause = program_.store.compound(sym::of("::"), {program_.store.real(*options_.leak), data_.atoms[literal.atom()].term});
+      const Term clause = program_.store.compound(
+          sym::of("::"), {program_.store.real(*options_.leak), data_.atoms[literal.atom()].term});
       add_clause(program_, {clause, 0, kUserModule, data_.atoms[literal.atom()].position});
       text += program_.write(clause) + ".\n";
     }
@@ -59,7 +68,8 @@ class InterpretationLearner {
     const std::vector<Id> examples = identity(data_.examples.size());
     sides_.resize(data_.atoms.size());
     try {
-      const bool is_dense = 16.0 * static_cast<double>(data_.examples.items().size()) >= static_cast<double>(examples.size()) * size_of(data_.atoms);
+      const bool is_dense = 16.0 * static_cast<double>(data_.examples.items().size()) >=
+                            static_cast<double>(examples.size()) * size_of(data_.atoms);
       if (!is_dense) throw Turn::Over();
       add_group(extractor, identity(size_of(data_.atoms)), examples, 1e8);
     } catch (const Turn::Over&) {
@@ -110,7 +120,9 @@ class InterpretationLearner {
       sort_unique(touched);
       for (const Id part : touched) {
         own_slots.clear();
-        for (const Literal literal : parts[part].indicated) own_slots.push_back(sides_[literal.atom()][literal.negated() ? 1 : 0] == example + 1 ? Batches::kZeroSlot : Batches::kOneSlot);
+        for (const Literal literal : parts[part].indicated)
+          own_slots.push_back(sides_[literal.atom()][literal.negated() ? 1 : 0] == example + 1 ? Batches::kZeroSlot
+                                                                                               : Batches::kOneSlot);
         uses_.emplace_back(example, batches_.add_item(parts[part].shape, own_slots));
         budget_.spend(own_slots.size());
       }
@@ -118,13 +130,17 @@ class InterpretationLearner {
   }
 
   void count_items() {
-    const std::vector<Real> roots = batches_.evaluate(learnables_.parameters.start(Random(), false), {}, false, budget_).roots;
+    const std::vector<Real> roots =
+        batches_.evaluate(learnables_.parameters.start(Random(), false), {}, false, budget_).roots;
     std::vector<bool> is_impossible(data_.examples.size());
     for (const auto& [example, item] : uses_) is_impossible[example] = is_impossible[example] || roots[item].is_zero();
     for (Id example = 0; example < is_impossible.size(); ++example) {
       if (!is_impossible[example]) continue;
-      const std::string message = fmt::format("example {} of {} is impossible, whatever the probabilities are", example + 1, is_impossible.size());
-      if (!options_.skips_impossible_examples) program_.fail(ErrorKind::InconsistentEvidence, data_.positions[example], message + "; correct it, allow for noise with -l 0.001, or leave it out with --skip-impossible");
+      const std::string message = fmt::format("example {} of {} is impossible, whatever the probabilities are",
+                                              example + 1, is_impossible.size());
+      if (!options_.skips_impossible_examples)
+        program_.fail(ErrorKind::InconsistentEvidence, data_.positions[example],
+                      message + "; correct it, allow for noise with -l 0.001, or leave it out with --skip-impossible");
       context_.engine.warn(message + "; it is left out", data_.positions[example]);
     }
     counts_.resize(batches_.item_count());
@@ -136,12 +152,16 @@ class InterpretationLearner {
     const Stopwatch watch;
     Fit best;
     Fit fit;
-    const Budget::Activity activity(budget_, [&] { return fmt::format("learning: the log-likelihood is {:.8g} after {} iterations", -fit.loss, fit.curve.size()); });
+    const Budget::Activity activity(budget_, [&] {
+      return fmt::format("learning: the log-likelihood is {:.8g} after {} iterations", -fit.loss, fit.curve.size());
+    });
     const Turn turn(budget_, options_.restarts ? HUGE_VAL : kQuickWork);
     std::size_t run = 0;
     for (; run < options_.restarts.value_or(10) && turn.left() > 0 && !is_cut_short; ++run) {
       try {
-        maximize_likelihood(batches_, counts_, learnables_.parameters, learnables_.parameters.start(Random(options_.seed, run), run == 0), options_.iterations, options_.least_improvement, fit, budget_);
+        maximize_likelihood(batches_, counts_, learnables_.parameters,
+                            learnables_.parameters.start(Random(options_.seed, run), run == 0), options_.iterations,
+                            options_.least_improvement, fit, budget_);
       } catch (const Error& error) {
         if (!is_at_limit(error) || std::isinf(std::min(fit.loss, best.loss))) throw;
         is_cut_short = true;

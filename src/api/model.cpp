@@ -1,8 +1,9 @@
 #include <fmt/core.h>
 
-#include "api/state.hpp"
+#include "api/methods.hpp"
 #include "base/text_file.hpp"
 #include "program/table_facts.hpp"
+#include "term/walk.hpp"
 
 namespace haply {
 
@@ -12,7 +13,12 @@ Context::Context(ModelOptions options)
     : on_stage(std::move(options.on_stage)),
       engine(budget,
              {std::move(options.arguments), std::move(options.library_folders), std::move(options.probability_column),
-              std::move(options.on_output), std::move(options.on_diagnostic), std::move(options.on_warning)}) {}
+              std::move(options.on_output), std::move(options.on_diagnostic), std::move(options.on_warning)}) {
+  engine.loader.dialect = options.dialect;
+  engine.loader.is_safe = options.is_safe;
+  engine.loader.load_python = std::move(options.on_python_module);
+  engine.infer = [this](Term goal, Term settings) { return infer_for_program(*this, goal, settings); };
+}
 
 Subject Context::read_goal(const std::string& text, const char* role) {
   Program& program = engine.program;
@@ -21,14 +27,48 @@ Subject Context::read_goal(const std::string& text, const char* role) {
   return {sentence.term, source.start + static_cast<Position>(sentence.offset)};
 }
 
-Goals Context::goals(const Question& question, Labels labels) {
-  Grounder grounder(engine, labels);
-  Goals goals{question.queries.empty() ? grounder.own_queries() : std::vector<Subject>(), grounder.own_evidence()};
-  for (const std::string& text : question.queries) goals.queries.push_back(read_goal(text, "<query>"));
-  for (const std::string& text : question.evidence) goals.evidence.push_back(read_goal(text, "<evidence>"));
-  for (Subject& query : goals.queries) {
-    if (query.term.is(sym::of("not"), 1)) query.term = engine.program.store.compound(sym::kNot, {query.term[0]});
+void Context::observe(std::span<const Subject> evidence, Goals& goals) {
+  Program& program = engine.program;
+  const Predicate* const own = program.find(kUserModule, Term::functor(program.store.symbol("do"), 1));
+  const auto is_intervention = [&](Term term) {
+    return term.is(program.store.symbol("do"), 1) && (own == nullptr || !own->is_defined);
+  };
+  std::vector<std::pair<Term, bool>> forced = engine.interventions;
+  for (const auto& [whole, position] : evidence) {
+    // The goals of a ground conjunction are observed one by one, but they must not seem to share their trials.
+    require_one_start_of_trials(program, {whole, position});
+    for (const Term term : whole.is_constant() ? operands_of(sym::kComma, whole) : std::vector{whole}) {
+      if (!is_intervention(term)) {
+        goals.evidence.push_back({term, position});
+        continue;
+      }
+      const Term atom = sym::is_negation(term[0]) ? term[0][0] : term[0];
+      const Predicate* const predicate = atom.is_callable() ? program.find(kUserModule, atom.principal()) : nullptr;
+      if (!atom.is_constant() || predicate == nullptr || !predicate->is_defined)
+        program.fail(ErrorKind::Type, position,
+                     fmt::format("{} must force a ground atom of the model", program.show(term)));
+      if (contains(forced, std::pair(atom, atom != term[0])))
+        program.fail(ErrorKind::InconsistentEvidence, position,
+                     fmt::format("{} is forced both true and false", program.show(atom)));
+      forced.emplace_back(atom, atom == term[0]);
+    }
   }
+  if (forced != engine.interventions) engine.intervene(std::move(forced));
+}
+
+Goals Context::goals(const Question& question, Labels labels, bool allows_conditions) {
+  Grounder grounder(engine, labels);
+  Goals goals{question.queries.empty() ? grounder.own_queries() : std::vector<Subject>()};
+  std::vector<Subject> evidence = question.ignores_own_evidence ? std::vector<Subject>() : grounder.own_evidence();
+  for (const std::string& text : question.queries) goals.queries.push_back(read_goal(text, "<query>"));
+  for (const std::string& text : question.evidence) evidence.push_back(read_goal(text, "<evidence>"));
+  for (auto& [query, position] : goals.queries) {
+    if (query.is(sym::of("not"), 1)) query = engine.program.store.compound(sym::kNot, {query[0]});
+    if (query.is(sym::of("|"), 2) && !allows_conditions)
+      engine.program.fail(ErrorKind::Unsupported, position,
+                          "only infer takes a query with evidence of its own; ask it with -q and -e");
+  }
+  observe(evidence, goals);
   return goals;
 }
 
@@ -60,6 +100,15 @@ Model::Model(ModelOptions options) : state_(std::make_unique<State>(std::move(op
 Model::Model(Model&&) noexcept = default;
 Model& Model::operator=(Model&&) noexcept = default;
 Model::~Model() = default;
+
+std::vector<std::string> Model::evidence(const Limits& limits) {
+  return state_->within(limits, [&] {
+    std::vector<std::string> literals;
+    for (const Subject& literal : Grounder(state_->engine).own_evidence())
+      literals.push_back(state_->engine.program.write(literal.term));
+    return literals;
+  });
+}
 
 void Model::load_text(std::string text, const std::string& name, const Limits& limits) {
   const Stopwatch watch;

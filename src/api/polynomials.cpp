@@ -16,7 +16,8 @@ mpq_class decimal(const std::string& text) {
   const std::size_t mark = std::min(text.find('e'), text.size());
   std::string digits = text.substr(0, mark);
   long exponent = mark < text.size() ? std::stol(text.substr(mark + 1)) : 0;
-  if (const std::size_t point = digits.find('.'); point != std::string::npos) exponent -= static_cast<long>(digits.erase(point, 1).size() - point);
+  if (const std::size_t point = digits.find('.'); point != std::string::npos)
+    exponent -= static_cast<long>(digits.erase(point, 1).size() - point);
   mpz_class power;
   mpz_ui_pow_ui(power.get_mpz_t(), 10, static_cast<unsigned long>(std::abs(exponent)));
   const mpq_class whole(mpz_class(digits, 10));
@@ -32,7 +33,9 @@ class Polynomials : public SemiringOf<Polynomial> {
   Weight one() override { return constant(1); }
   Weight plus(const Weight& a, const Weight& b) override { return sum(of(a), of(b)); }
   Weight times(const Weight& a, const Weight& b) override { return product(of(a), of(b)); }
-  Weight weight(const Label& label) override { return read(Parser(program_.store, program_.operators, "", label.text).only().term, label, 0); }
+  Weight weight(const Label& label) override {
+    return read(Parser(program_.store, program_.operators, "", label.text).only().term, label, 0);
+  }
   Weight complement(const Label&, const Weight& weight) override { return sum(constant(1), of(weight), -1); }
   bool is_complementary() override { return true; }
 
@@ -50,13 +53,16 @@ class Polynomials : public SemiringOf<Polynomial> {
       text += term->second < 0 ? (text.empty() ? "-" : " - ") : (text.empty() ? "" : " + ");
       if (size != 1 || degree == 0) text += size.get_den() == 1 ? size.get_str() : fmt::format("{:.15g}", size.get_d());
       const char* sign = "";
-      for (const auto& [name, power] : term->first) text += std::exchange(sign, "*") + name + (power == 1 ? "" : fmt::format("^{}", power));
+      for (const auto& [name, power] : term->first)
+        text += std::exchange(sign, "*") + name + (power == 1 ? "" : fmt::format("^{}", power));
     }
     return text.empty() ? "0" : text;
   }
 
  private:
-  static Polynomial constant(const mpq_class& value) { return value == 0 ? Polynomial() : Polynomial{{Monomial(), value}}; }
+  static Polynomial constant(const mpq_class& value) {
+    return value == 0 ? Polynomial() : Polynomial{{Monomial(), value}};
+  }
 
   void add(Polynomial& total, const Monomial& monomial, const mpq_class& coefficient) {
     if ((total[monomial] += coefficient) == 0) total.erase(monomial);
@@ -80,18 +86,22 @@ class Polynomials : public SemiringOf<Polynomial> {
 
   Polynomial read(Term term, const Label& label, int depth) {
     constexpr int kDeepest = 1000;
-    if (depth > kDeepest || !(term.is_callable() || term.is_integer() || (term.is_float() && std::isfinite(term.float_value())))) refuse_label(label, "a polynomial");
+    if (depth > kDeepest ||
+        !(term.is_callable() || term.is_integer() || (term.is_float() && std::isfinite(term.float_value()))))
+      refuse_label(label, "a polynomial");
     if (term.is_number()) return constant(decimal(program_.write(term)));
     const auto operand = [&](Id i) { return read(term[i], label, depth + 1); };
     if (term.is(sym::of("-"), 1)) return sum({}, operand(0), -1);
-    if (term.is(sym::of("+"), 2) || term.is(sym::of("-"), 2)) return sum(operand(0), operand(1), term.name() == sym::of("+") ? 1 : -1);
+    if (term.is(sym::of("+"), 2) || term.is(sym::of("-"), 2))
+      return sum(operand(0), operand(1), term.name() == sym::of("+") ? 1 : -1);
     if (term.is(sym::of("*"), 2)) return product(operand(0), operand(1));
     if (term.is(sym::of("/"), 2)) {
       const Polynomial divisor = operand(1);
       if (divisor.size() != 1 || !divisor.begin()->first.empty()) refuse_label(label, "a polynomial");
       return product(operand(0), constant(1 / divisor.begin()->second));
     }
-    if (!term.is(sym::of("^"), 2) && !term.is(program_.store.symbol("**"), 2)) return {{{{program_.write(term), 1}}, 1}};
+    if (!term.is(sym::of("^"), 2) && !term.is(program_.store.symbol("**"), 2))
+      return {{{{program_.write(term), 1}}, 1}};
     if (!term[1].is_small_integer() || term[1].small_integer() < 0) refuse_label(label, "a polynomial");
     const Polynomial base = operand(0);
     Polynomial power = constant(1);

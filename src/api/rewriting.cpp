@@ -10,23 +10,29 @@ std::vector<Token> Rewriting::tokens_at(Position position) {
   const Source& source = program_.sources.at(position);
   Lexer lexer(program_.store, source.name, source.text);
   std::vector<Token> tokens{lexer.scan(position - source.start)};
-  while (tokens.back().kind != Token::Kind::ClauseEnd && tokens.back().kind != Token::Kind::TextEnd) tokens.push_back(lexer.scan(tokens.back().end()));
+  while (tokens.back().kind != Token::Kind::ClauseEnd && tokens.back().kind != Token::Kind::TextEnd)
+    tokens.push_back(lexer.scan(tokens.back().end()));
   return tokens;
 }
 
 bool Rewriting::is_own(Position position) const {
-  return position != kNowhere && std::ranges::count(program_.texts, &program_.sources.at(position), &ModelText::source) > 0;
+  return position != kNowhere &&
+         std::ranges::count(program_.texts, &program_.sources.at(position), &ModelText::source) > 0;
 }
 
 void Rewriting::replace_clause(Position position, std::string text) {
   if (!is_own(position) || tokens_at(position)[0].text == ":-") {
-    program_.fail(ErrorKind::Unsupported, position, "this clause cannot be rewritten, since it comes from a module, a directive or a file of examples; move it into the model");
+    program_.fail(ErrorKind::Unsupported, position,
+                  "this clause cannot be rewritten, since it comes from a module, a directive or a file of examples; "
+                  "move it into the model");
   }
   replacements_[position] = std::move(text);
 }
 
 void Rewriting::drop_row(const Predicate& predicate, Id row) {
-  const auto holds_it = [&](const TableRows& table) { return table.predicate == &predicate && table.first <= row && row < table.end; };
+  const auto holds_it = [&](const TableRows& table) {
+    return table.predicate == &predicate && table.first <= row && row < table.end;
+  };
   if (std::ranges::none_of(program_.tables, holds_it)) return replace_clause(predicate.clauses[row].position, "");
   std::vector<bool>& dropped = dropped_rows_[&predicate];
   dropped.resize(predicate.clauses.size());
@@ -34,13 +40,15 @@ void Rewriting::drop_row(const Predicate& predicate, Id row) {
 }
 
 void Rewriting::drop_directive(Position position) {
-  if (is_own(position) && (tokens_at(position)[0].text == ":-" || tokens_at(position)[0].text == "?-")) replacements_[position] = "";
+  if (is_own(position) && (tokens_at(position)[0].text == ":-" || tokens_at(position)[0].text == "?-"))
+    replacements_[position] = "";
 }
 
 std::string Rewriting::rewritten(const Source& source) {
   std::string text;
   std::size_t done = 0;
-  for (auto entry = replacements_.lower_bound(source.start); entry != replacements_.end() && entry->first < source.start + source.text.size(); ++entry) {
+  for (auto entry = replacements_.lower_bound(source.start);
+       entry != replacements_.end() && entry->first < source.start + source.text.size(); ++entry) {
     text.append(source.text, done, entry->first - source.start - done).append(entry->second);
     done = tokens_at(entry->first).back().end();
     if (!entry->second.empty()) continue;
@@ -62,7 +70,8 @@ std::string Rewriting::text() {
       if (!dropped.empty() && dropped[row]) continue;
       const double label = predicate->clauses[row].label;
       const Term fact = program_.store.compound(predicate->functor.name(), predicate->clauses.keys(row));
-      text += fmt::format("{}{}.\n", label == Row::kCertain ? "" : label_text(program_, label) + "::", program_.write(fact, {.priority = 200}));
+      text += fmt::format("{}{}.\n", label == Row::kCertain ? "" : label_text(program_, label) + "::",
+                          program_.write(fact, {.priority = 200}));
     }
   }
   return text;

@@ -12,12 +12,15 @@ constexpr double kConfidence = 0.95;
 /// Draws worlds in order on one thread, and tells of each.
 class Teller {
  public:
-  Teller(Context& context, const SampleOptions& options) : context_(context), program_(context.engine.program), options_(options) {}
+  Teller(Context& context, const SampleOptions& options)
+      : context_(context), program_(context.engine.program), options_(options) {}
 
   Inference from_ground(const Grounding& grounding) {
     Budget& budget = context_.budget;
     const Problem& whole = grounding.problem;
-    const ProgramSampling sampling(options_.with_facts ? Extractor(whole.program).extract(whole.queries, whole.evidence) : simplify(whole, Preserving::Answers, budget), options_.seed, budget);
+    const ProgramSampling sampling(options_.with_facts ? Extractor(whole.program).extract(whole.queries, whole.evidence)
+                                                       : simplify(whole, Preserving::Answers, budget),
+                                   options_.seed, budget);
     const Problem& problem = sampling.plan().problem;
     Block block(sampling.plan(), budget);
     std::vector<Real> weights(Bits::kLanes);
@@ -27,15 +30,18 @@ class Teller {
       budget.spend(block.work());
       // A weight is a probability, so keeping each world with it leaves an unweighted sample.
       Random random(~options_.seed, number);
-      if (sampling.is_weighted()) accepted.each([&](Id lane) { accepted.set(lane, Real(random.uniform()) < weights[lane]); });
+      if (sampling.is_weighted())
+        accepted.each([&](Id lane) { accepted.set(lane, Real(random.uniform()) < weights[lane]); });
       accepted = accepted.first(most);
       Tally tally = Tally::of(Bits::kLanes, accepted.count());
       for (const Literal query : problem.queries) tally.hits.emplace_back((accepted & block[query]).count());
       accepted.each([&](Id lane) {
         Sample sample;
-        for (Id i = 0; i < problem.queries.size(); ++i) sample.queries.push_back(atom_of(grounding.queries[i].term, block[problem.queries[i]][lane]));
+        for (Id i = 0; i < problem.queries.size(); ++i)
+          sample.queries.push_back(atom_of(grounding.queries[i].term, block[problem.queries[i]][lane]));
         for (Id atom = 0; options_.with_facts && atom < problem.program.atom_count(); ++atom) {
-          if (problem.program.atom(atom).is_outcome() && block.holds(atom, lane)) add_outcome(problem.program, atom, sample);
+          if (problem.program.atom(atom).is_outcome() && block.holds(atom, lane))
+            add_outcome(problem.program, atom, sample);
         }
         options_.on_sample(sample);
       });
@@ -55,9 +61,11 @@ class Teller {
         const bool holds = std::ranges::binary_search(lazy.holding(), i);
         tally.hits.emplace_back(holds ? 1 : 0);
         sample.queries.push_back(atom_of(term, holds));
-        if (const Term value = lazy.world().value_of(term); holds && value) sample.queries.back().value = program_.write(value);
+        if (const Term value = lazy.world().value_of(term); holds && value)
+          sample.queries.back().value = program_.write(value);
       }
-      for (const Id outcome : options_.with_facts ? lazy.world().outcomes() : std::vector<Id>()) add_outcome(lazy.world().choices(), outcome, sample);
+      for (const Id outcome : options_.with_facts ? lazy.world().outcomes() : std::vector<Id>())
+        add_outcome(lazy.world().choices(), outcome, sample);
       options_.on_sample(sample);
       return tally;
     });
@@ -67,14 +75,18 @@ class Teller {
   Inference run(const std::vector<Subject>& queries, Sampler& sampler, const Sampler::Source& source) {
     sampler.make_source = [&](Budget&) { return source; };
     sampler.is_parallel = false;
-    const Estimates estimates = estimate(sampler, {.samples = options_.count == 0 ? UINT64_MAX : options_.count, .confidence = kConfidence}, context_.budget);
+    const Estimates estimates =
+        estimate(sampler, {.samples = options_.count == 0 ? UINT64_MAX : options_.count, .confidence = kConfidence},
+                 context_.budget);
     context_.wind_up();
     Inference inference{.evidence = 0};
     add_estimates(context_, queries, estimates, sampler.method, kConfidence, inference);
     return inference;
   }
 
-  [[nodiscard]] SampledAtom atom_of(Term term, bool holds) const { return {program_.write(term), holds, "", term.is_compound() ? program_.write(term[0]) : ""}; }
+  [[nodiscard]] SampledAtom atom_of(Term term, bool holds) const {
+    return {program_.write(term), holds, "", term.is_compound() ? program_.write(term[0]) : ""};
+  }
 
   void add_outcome(const GroundProgram& ground, Id outcome, Sample& sample) const {
     sample.probability *= ground.atom(outcome).weight;
@@ -95,11 +107,16 @@ Inference Model::sample(const SampleOptions& options, const Limits& limits) {
   return state_->within(limits, [&] {
     const Goals goals = state_->goals(options.question);
     if (!options.on_sample) {
-      return infer_from_samples(*state_, goals, {.method = Method::MonteCarlo, .samples = options.count == 0 ? UINT64_MAX : options.count, .seed = options.seed});
+      return infer_from_samples(*state_, goals,
+                                {.method = Method::MonteCarlo,
+                                 .samples = options.count == 0 ? UINT64_MAX : options.count,
+                                 .seed = options.seed});
     }
     Teller teller(*state_, options);
     const std::optional<Grounding> grounding = ground_for_sampling(state_->engine, goals);
-    return grounding ? in_users_terms(state_->engine.program, *grounding, [&] { return teller.from_ground(*grounding); }) : teller.lazily(goals);
+    return grounding
+               ? in_users_terms(state_->engine.program, *grounding, [&] { return teller.from_ground(*grounding); })
+               : teller.lazily(goals);
   });
 }
 

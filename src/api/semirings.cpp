@@ -23,8 +23,12 @@ class Probability : public SemiringOf<Real> {
   std::string text(const Weight& weight) override { return of(weight).to_string(); }
   bool is_idempotent() override { return maximises_; }
   bool is_complementary() override { return !maximises_; }
-  std::optional<bool> prefers(const Weight& a, const Weight& b) override { return maximises_ ? std::optional(of(b) < of(a)) : std::nullopt; }
-  std::optional<double> cost(const Weight& weight) override { return maximises_ ? std::optional(-of(weight).log()) : std::nullopt; }
+  std::optional<bool> prefers(const Weight& a, const Weight& b) override {
+    return maximises_ ? std::optional(of(b) < of(a)) : std::nullopt;
+  }
+  std::optional<double> cost(const Weight& weight) override {
+    return maximises_ ? std::optional(-of(weight).log()) : std::nullopt;
+  }
 
  private:
   static double probability_of(const Label& label) {
@@ -51,8 +55,12 @@ class Extreme : public SemiringOf<double> {
   Weight complement(const Label&, const Weight&) override { return one(); }
   std::string text(const Weight& weight) override { return fmt::format("{}", of(weight) + 0.0); }
   bool is_idempotent() override { return true; }
-  std::optional<bool> prefers(const Weight& a, const Weight& b) override { return minimises_ ? of(a) < of(b) : of(a) > of(b); }
-  std::optional<double> cost(const Weight& weight) override { return adds_ ? std::optional(minimises_ ? of(weight) : -of(weight)) : std::nullopt; }
+  std::optional<bool> prefers(const Weight& a, const Weight& b) override {
+    return minimises_ ? of(a) < of(b) : of(a) > of(b);
+  }
+  std::optional<double> cost(const Weight& weight) override {
+    return adds_ ? std::optional(minimises_ ? of(weight) : -of(weight)) : std::nullopt;
+  }
 
  private:
   bool minimises_;
@@ -81,7 +89,9 @@ class Boolean : public SemiringOf<bool> {
     if (!label.number && label.text != "true" && label.text != "false") refuse_label(label, "true, false or a number");
     return label.number ? *label.number > 0 : label.text == "true";
   }
-  Weight complement(const Label& label, const Weight& weight) override { return label.number ? *label.number < 1 : !of(weight); }
+  Weight complement(const Label& label, const Weight& weight) override {
+    return label.number ? *label.number < 1 : !of(weight);
+  }
   std::string text(const Weight& weight) override { return of(weight) ? "1" : "0"; }
   bool is_idempotent() override { return true; }
   bool is_complementary() override { return true; }
@@ -105,12 +115,15 @@ class Diagram : public SemiringOf<Bdd> {
   /// Such as `n1 = ite(a, 1, n2); n2 = ite(b, 1, 0)`.
   std::string text(const Weight& weight) override {
     KeyNumbering nodes;
-    const auto name = [&](Bdd f) { return f == kTrue ? "1" : f == kFalse ? "0" : fmt::format("n{}", nodes.insert(f.code()).first + 1); };
+    const auto name = [&](Bdd f) {
+      return f == kTrue ? "1" : f == kFalse ? "0" : fmt::format("n{}", nodes.insert(f.code()).first + 1);
+    };
     std::string text = name(of(weight));
     for (Id id = 0; id < nodes.size(); ++id) {
       const Bdd f = Bdd::of(static_cast<Id>(nodes.key(id) / 2), nodes.key(id) % 2 == 1);
       const std::string high = name(bdds_.high(f));
-      text += fmt::format("{} = ite({}, {}, {})", id == 0 ? "" : fmt::format("; n{}", id + 1), names_[bdds_.level(f)], high, name(bdds_.low(f)));
+      text += fmt::format("{} = ite({}, {}, {})", id == 0 ? "" : fmt::format("; n{}", id + 1), names_[bdds_.level(f)],
+                          high, name(bdds_.low(f)));
       turn_.spend(20);
     }
     return text;
@@ -133,7 +146,9 @@ class Symbolic : public SemiringOf<std::string> {
   Weight one() override { return std::string("1"); }
   Weight plus(const Weight& a, const Weight& b) override { return "(" + joined(a, " + ", b) + ")"; }
   Weight times(const Weight& a, const Weight& b) override { return joined(a, "*", b); }
-  Weight weight(const Label& label) override { return label.text.find_first_of("+-*/ ") == std::string::npos ? label.text : "(" + label.text + ")"; }
+  Weight weight(const Label& label) override {
+    return label.text.find_first_of("+-*/ ") == std::string::npos ? label.text : "(" + label.text + ")";
+  }
   Weight complement(const Label&, const Weight& weight) override { return "(1-" + of(weight) + ")"; }
   std::string text(const Weight& weight) override { return of(weight); }
   bool is_complementary() override { return true; }
@@ -151,18 +166,21 @@ class Symbolic : public SemiringOf<std::string> {
 }  // namespace
 
 void refuse_label(const Label& label, std::string_view wanted) {
-  throw Error(ErrorKind::InvalidProbability, fmt::format("the label {} of {} is not {}, as this semiring needs", label.text, label.atom, wanted));
+  throw Error(ErrorKind::InvalidProbability,
+              fmt::format("the label {} of {} is not {}, as this semiring needs", label.text, label.atom, wanted));
 }
 
 std::shared_ptr<Semiring> built_in_semiring(std::string_view name, Context& context) {
   if (name == "probability" || name == "maxproduct") return std::make_shared<Probability>(name == "maxproduct");
-  if (name == "minplus" || name == "maxplus" || name == "maxmin") return std::make_shared<Extreme>(name == "minplus", name != "maxmin");
+  if (name == "minplus" || name == "maxplus" || name == "maxmin")
+    return std::make_shared<Extreme>(name == "minplus", name != "maxmin");
   if (name == "count") return std::make_shared<Count>();
   if (name == "boolean") return std::make_shared<Boolean>();
   if (name == "polynomial") return polynomial_semiring(context);
   if (name == "bdd") return std::make_shared<Diagram>(context.budget);
   if (name == "symbolic") return std::make_shared<Symbolic>(context.budget);
-  throw Error(ErrorKind::Usage, fmt::format("there is no semiring {}; there are {}", name, fmt::join(kSemirings, ", ")));
+  throw Error(ErrorKind::Usage,
+              fmt::format("there is no semiring {}; there are {}", name, fmt::join(kSemirings, ", ")));
 }
 
 }  // namespace haply

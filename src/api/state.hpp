@@ -11,10 +11,33 @@ namespace haply {
 struct Context {
   explicit Context(ModelOptions options);
 
+  /// Calls may nest, as when a program asks for an inference. Each leaves the limits and the interventions as they
+  /// were.
+  class Call {
+   public:
+    Call(Context& context, const Limits& limits)
+        : context_(context), limits_(context.budget.limits()), interventions_(context.engine.interventions) {
+      context.budget.start(limits);
+      if (context.call_depth++ == 0) context.budget.phase_count = 0;
+    }
+    Call(const Call&) = delete;
+    Call& operator=(const Call&) = delete;
+    ~Call() {
+      context_.wind_up();
+      if (context_.engine.interventions != interventions_) context_.engine.intervene(interventions_);
+      if (--context_.call_depth > 0) context_.budget.start(limits_);
+    }
+
+   private:
+    Context& context_;
+    Limits limits_;
+    std::vector<std::pair<Term, bool>> interventions_;
+  };
+
   /// Runs one call of the API under its limits.
   template <typename Work>
   auto within(const Limits& limits, Work work) {
-    budget.start(limits);
+    const Call call(*this, limits);
     try {
       return work();
     } catch (const std::bad_alloc&) {
@@ -30,7 +53,10 @@ struct Context {
 
   /// Reads a goal that was given apart from the model.
   Subject read_goal(const std::string& text, const char* role);
-  Goals goals(const Question& question, Labels labels = Labels::Probabilities);
+  /// Carries out the interventions among some evidence, and adds the rest of it to the goals.
+  void observe(std::span<const Subject> evidence, Goals& goals);
+  /// Only `infer` takes a query of the form `Goal | Evidence`.
+  Goals goals(const Question& question, Labels labels = Labels::Probabilities, bool allows_conditions = false);
   Grounding ground(const Goals& goals, Labels labels = Labels::Probabilities, bool keeps_certain_facts = false);
   /// An exact answer of 0, to be filled in.
   Answer answer_to(const Subject& query, LineCounter& lines) const;
@@ -40,6 +66,7 @@ struct Context {
   std::function<void(const Stage&)> on_stage;
   Budget budget;
   Engine engine;
+  int call_depth = 0;
 };
 
 struct Model::State : Context {

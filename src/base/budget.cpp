@@ -54,6 +54,7 @@ Budget Budget::for_task(bool reports) {
   memory_limit();
   Budget task = *this;
   task.limits_.threads = 1;
+  task.limits_.cluster = nullptr;
   if (!reports) task.limits_.on_progress = nullptr;
   task.describe_ = [activity = activity()] { return activity; };
   return task;

@@ -49,6 +49,8 @@ class Budget {
   /// The same limits, for a task on another thread. `reports` lets it tell of progress.
   [[nodiscard]] Budget for_task(bool reports);
 
+  std::size_t phase_count = 0;  ///< Of the call in progress, as a Cluster sees them.
+
  private:
   using Clock = std::chrono::steady_clock;
 

@@ -18,7 +18,9 @@ inline constexpr Cost kLeastCost = 64;
 inline Cost cost_of(double probability) {
   return probability > 0 ? std::max<Cost>(0, std::llround(-std::log(probability) * 0x1p40)) : kImpossible;
 }
-inline double probability_at(Cost cost) { return cost >= kImpossible ? 0 : std::exp(static_cast<double>(cost) * -0x1p-40); }
+inline double probability_at(Cost cost) {
+  return cost >= kImpossible ? 0 : std::exp(static_cast<double>(cost) * -0x1p-40);
+}
 constexpr Cost plus(Cost a, Cost b) { return std::min(a + b, kImpossible); }
 
 template <typename T>

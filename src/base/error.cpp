@@ -33,8 +33,8 @@ std::string_view name_of(ErrorKind kind) {
   return "unknown";
 }
 
-Error::Error(ErrorKind kind, const std::string& message, Location location)
-    : std::runtime_error(message), kind_(kind), location_(std::move(location)) {}
+Error::Error(ErrorKind kind, const std::string& message, Location location, std::vector<Error> further)
+    : std::runtime_error(message), kind_(kind), location_(std::move(location)), further_(std::move(further)) {}
 
 namespace {
 
@@ -60,6 +60,10 @@ std::string format_message(std::string_view severity, std::string_view message, 
   return fmt::format("{}: {}: {}\n{}", place, severity, message, location.text.empty() ? "" : excerpt(location));
 }
 
-std::string Error::report() const { return format_message("error", what(), location_); }
+std::string Error::report() const {
+  std::string text = format_message("error", what(), location_);
+  for (const Error& error : further_) text += error.report();
+  return text;
+}
 
 }  // namespace haply

@@ -99,18 +99,26 @@ class SequenceNumbering {
  public:
   /// The sequence's number, and whether it is new.
   std::pair<Id, bool> insert(std::span<const T> items) {
-    std::uint64_t hash = items.size();
-    for (const T item : items) hash = mix(hash, __builtin_bit_cast(Id, item));
-    const Id id = table_.insert(hash, size(), [&](Id known) { return std::ranges::equal(sequences_[known], items); });
+    const Id id =
+        table_.insert(hash_of(items), size(), [&](Id known) { return std::ranges::equal(sequences_[known], items); });
     const bool is_new = id == size();
     if (is_new) sequences_.add(items);
     return {id, is_new};
+  }
+  [[nodiscard]] Id find(std::span<const T> items) const {
+    return table_.find(hash_of(items), [&](Id known) { return std::ranges::equal(sequences_[known], items); });
   }
   [[nodiscard]] Id size() const { return sequences_.size(); }
   /// Valid until the next insertion.
   std::span<const T> operator[](Id id) const { return sequences_[id]; }
 
  private:
+  static std::uint64_t hash_of(std::span<const T> items) {
+    std::uint64_t hash = items.size();
+    for (const T item : items) hash = mix(hash, __builtin_bit_cast(Id, item));
+    return hash;
+  }
+
   IdTable table_;
   Lists<T> sequences_;
 };

@@ -10,7 +10,8 @@ class Random {
  public:
   using result_type = std::uint64_t;
 
-  explicit Random(std::uint64_t seed = 0, std::uint64_t stream = 0) : state_(scramble(scramble(seed + kStep) ^ stream)) {}
+  explicit Random(std::uint64_t seed = 0, std::uint64_t stream = 0)
+      : state_(scramble(scramble(seed + kStep) ^ stream)) {}
 
   static constexpr result_type min() { return 0; }
   static constexpr result_type max() { return UINT64_MAX; }

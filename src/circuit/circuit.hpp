@@ -50,7 +50,7 @@ struct Circuit {
   /// The derivatives of the root by some probes sum to the weight of the query with the evidence.
   struct Query {
     Id holding;
-    Id all;  ///< Probes whose derivatives sum to the root, or kNone.
+    Id all;        ///< Probes whose derivatives sum to the root, or kNone.
     Id place = 0;  ///< Among the queries of the whole problem.
   };
 

@@ -1,5 +1,7 @@
 #include "circuit/contraction.hpp"
 
+#include "circuit/vector_widths.hpp"
+
 #include <array>
 
 namespace haply {
@@ -114,10 +116,9 @@ void Contraction::arrange(std::span<const Axis> axes) {
   }
 }
 
-#if defined(__x86_64__) && defined(__linux__) && !defined(__SANITIZE_THREAD__)
-[[gnu::target_clones("avx2", "default")]]
-#endif
-void contract_block(const Contraction& plan, double* __restrict out, const double* __restrict left, const double* __restrict right) {
+HAPLY_FOR_EACH_VECTOR_WIDTH
+void contract_block(const Contraction& plan, double* __restrict out, const double* __restrict left,
+                    const double* __restrict right) {
   const auto [size, out_step, left_step, right_step] = plan.run;
   if (size == 1) {
     for (const Offset at : plan.block) out[at.out] += left[at.left] * right[at.right];

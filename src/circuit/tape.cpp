@@ -11,7 +11,8 @@ class TapeBuilder {
   TapeBuilder(Tape& tape, Budget& budget) : tape_(tape), budget_(budget) {}
 
   void add_term(Id left, Id right) {
-    if (left != Circuit::kZero && right != Circuit::kZero) terms_.push_back({std::max(left, right), std::min(left, right)});
+    if (left != Circuit::kZero && right != Circuit::kZero)
+      terms_.push_back({std::max(left, right), std::min(left, right)});
   }
   /// The node of the terms since the last call.
   Id end_sum() {
@@ -115,7 +116,8 @@ Tape without_constants(const Tape& tape, Budget& budget) {
   Tape result{.leaves = tape.leaves};
   TapeBuilder builder(result, budget);
   std::vector<Id> nodes{Circuit::kZero, Circuit::kOne};
-  for (const Tape::Leaf& leaf : tape.leaves) nodes.push_back(leaf.weight == 0 ? Circuit::kZero : leaf.weight == 1 ? Circuit::kOne : size_of(nodes));
+  for (const Tape::Leaf& leaf : tape.leaves)
+    nodes.push_back(leaf.weight == 0 ? Circuit::kZero : leaf.weight == 1 ? Circuit::kOne : size_of(nodes));
   for (Id id = 0; id < tape.sums.size(); ++id) {
     for (const auto [left, right] : tape.sums[id]) builder.add_term(nodes[left], nodes[right]);
     nodes.push_back(builder.end_sum());
@@ -125,6 +127,8 @@ Tape without_constants(const Tape& tape, Budget& budget) {
 }
 
 HAPLY_FOR_EACH_VECTOR_WIDTH void forward_in_lanes(const Tape& tape, Lanes* values) { tape.forward(values); }
-HAPLY_FOR_EACH_VECTOR_WIDTH void backward_in_lanes(const Tape& tape, const Lanes* values, Lanes* derivatives) { tape.backward(values, derivatives); }
+HAPLY_FOR_EACH_VECTOR_WIDTH void backward_in_lanes(const Tape& tape, const Lanes* values, Lanes* derivatives) {
+  tape.backward(values, derivatives);
+}
 
 }  // namespace haply

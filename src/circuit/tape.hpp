@@ -84,8 +84,12 @@ struct Dual {
   Number slope{};
 
   Dual() = default;
-  explicit Dual(Number value, Number slope = 0) : value(value), slope(slope) {}
-  Dual operator*(const Dual& other) const { return Dual(value * other.value, value * other.slope + slope * other.value); }
+  explicit Dual(const Number& value, const Number& slope = Number()) : value(value), slope(slope) {}
+  Dual operator*(const Dual& other) const {
+    Dual product(value * other.value, value * other.slope);
+    product.slope += slope * other.value;
+    return product;
+  }
   void operator+=(const Dual& other) {
     value += other.value;
     slope += other.slope;

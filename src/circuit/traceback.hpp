@@ -14,7 +14,8 @@ class Traceback {
   Traceback(const Circuit& circuit, Evaluation<Semiring>& evaluation)
       : circuit_(circuit), evaluation_(evaluation), outcomes_(circuit.scalar_count, kNone) {
     terms_.push_back(by_out(circuit.scalar_products, circuit.scalar_count));
-    for (const Circuit::Step& step : circuit.steps) terms_.push_back(by_out(step.products, step.is_dense ? 0 : step.size));
+    for (const Circuit::Step& step : circuit.steps)
+      terms_.push_back(by_out(step.products, step.is_dense ? 0 : step.size));
     for (const Circuit::Input& input : circuit.inputs) outcomes_[input.node] = input.outcome;
   }
 
@@ -35,7 +36,8 @@ class Traceback {
       const Id right = table == Circuit::kScalars ? table : circuit_.steps[table - 1].right;
       values.assign(operands.size(), Semiring::zero());
       for (std::size_t i = 0; i < operands.size(); ++i) {
-        Semiring::add_product(values[i], evaluation_.table(left)[operands[i].first], evaluation_.table(right)[operands[i].second]);
+        Semiring::add_product(values[i], evaluation_.table(left)[operands[i].first],
+                              evaluation_.table(right)[operands[i].second]);
       }
       const auto [first, second] = operands[operands.size() == 1 ? 0 : pick(values, evaluation_.table(table)[entry])];
       pending.insert(pending.end(), {{left, first}, {right, second}});
@@ -44,7 +46,8 @@ class Traceback {
 
  private:
   void list_operands(Id table, std::size_t entry, std::vector<std::pair<std::size_t, std::size_t>>& operands) const {
-    if (table != Circuit::kScalars && circuit_.steps[table - 1].is_dense) return circuit_.steps[table - 1].list_operands(entry, operands);
+    if (table != Circuit::kScalars && circuit_.steps[table - 1].is_dense)
+      return circuit_.steps[table - 1].list_operands(entry, operands);
     const auto terms = terms_[table][static_cast<Id>(entry)];
     operands.assign(terms.begin(), terms.end());
   }

@@ -8,7 +8,8 @@
 namespace haply::cli {
 namespace {
 
-constexpr std::array kVerbs{&kInfer, &kExplain, &kSample, &kWeigh, &kMpe, &kMap, &kDt, &kLearn, &kLfi, &kCompress, &kGround, &kBn};
+constexpr std::array kVerbs{&kInfer,    &kExplain,    &kSample, &kWeigh,  &kMpe, &kMap,     &kDt,    &kLearn, &kLfi,
+                            &kCompress, &kGeneralize, &kMine,   &kGround, &kBn,  &kConvert, &kCheck, &kShell, &kTime};
 
 void declare_common(Options& options, Arguments& a) {
   const auto add_table = [&a](const std::string& table) {
@@ -22,10 +23,17 @@ void declare_common(Options& options, Arguments& a) {
   options.texts("-q,--query", "GOAL", a.question.queries, "ask this in place of the file's queries");
   options.texts("-e,--evidence", "LITERAL", a.question.evidence, "observe a, or \\+a for false");
   options.value("--facts", "NAME=FILE", add_table, "the rows of a table are facts of NAME; repeatable");
-  options.text("--probability-column", "NAME|NUMBER|none", a.model.probability_column, "which column of a table holds probabilities");
+  options.text("--probability-column", "NAME|NUMBER|none", a.model.probability_column,
+               "which column of a table holds probabilities");
   options.flag("--combine", a.combines, "the files are one program");
+  options.choice("--dialect", a.model.dialect, kDialects, "normally recognised from the file");
+  options.flag("--safe", a.model.is_safe, "let the model read no files and run no Python");
+  options.flag("--quiet", a.is_quiet, "hide the warnings of check");
+  options.text("--scheduler", "ADDRESS", a.scheduler, "spread the work over a Dask cluster (Python package only)");
   options.texts("-a,--arg", "VALUE", a.model.arguments, "for cmd_args/1");
-  options.value("-L,--library", "FOLDER", [&a](const std::string& folder) { a.model.library_folders.emplace_back(folder); }, "look for libraries here too; repeatable");
+  options.value(
+      "-L,--library", "FOLDER", [&a](const std::string& folder) { a.model.library_folders.emplace_back(folder); },
+      "look for libraries here too; repeatable");
   options.text("-o,--output", "FILE", a.output, "write to a file, atomically");
   options.number("-t,--timeout", "SECONDS", a.seconds, "stop after so long; 0 means never");
   options.number("--memory", "MB", a.megabytes, "stop at so much (80% of what is free)");
@@ -39,7 +47,10 @@ void declare_common(Options& options, Arguments& a) {
 }  // namespace
 
 Request parse_command_line(std::vector<std::string> words) {
-  const std::string first = words.empty() ? "" : words[0] == "prob" ? "infer" : words[0];
+  const std::string first = words.empty()         ? ""
+                            : words[0] == "prob"  ? "infer"
+                            : words[0] == "parse" ? "convert"
+                                                  : words[0];
   const auto* const named = std::ranges::find(kVerbs, first, &Verb::name);
   if (named != kVerbs.end()) words.erase(words.begin());
   const Verb& verb = named == kVerbs.end() ? kInfer : **named;
@@ -60,6 +71,7 @@ Request parse_command_line(std::vector<std::string> words) {
   a.layout = is_json ? Layout::Json : is_web ? Layout::Web : Layout::Text;
   a.shows_stats |= a.is_verbose;
   request.command->prepare(a);
+  if (!a.needs_model) return request;
   if (a.files.empty() && isatty(STDIN_FILENO) == 0) a.files.emplace_back("-");
   if (a.files.empty() && a.tables.empty()) throw Error(ErrorKind::Usage, "no model was given\n\n" + options.help());
   return request;
@@ -70,18 +82,22 @@ void declare_circuit_method(Options& options, Method& method, std::size_t& proof
   options.number("--proofs", "K", proofs, "for kbest and koptimal (10)");
 }
 
-std::vector<std::string> take_example_files(Arguments& arguments) {
+void CommandWithExamples::prepare(Arguments& arguments) {
   std::vector<std::string>& files = arguments.files;
-  if (files.size() < 2) return {};
+  if (files.size() < 2) return;
   const auto first = arguments.combines ? files.end() - 1 : files.begin() + 1;
-  std::vector<std::string> examples(first, files.end());
+  example_files_.assign(first, files.end());
   files.erase(first, files.end());
-  return examples;
+}
+
+void CommandWithExamples::load_examples(const Run& run) const {
+  for (const std::string& file : example_files_) run.model.load_examples(file, run.limits);
 }
 
 void declare_drawing(Options& options, std::string& path, const std::string& what) {
   const auto take = [&path](const std::string& word) {
-    if (!word.ends_with(".svg") && !word.ends_with(".dot")) throw Error(ErrorKind::Usage, "--draw needs a file that ends in .svg or .dot, not " + word);
+    if (!word.ends_with(".svg") && !word.ends_with(".dot"))
+      throw Error(ErrorKind::Usage, "--draw needs a file that ends in .svg or .dot, not " + word);
     path = word;
   };
   options.value("--draw", "FILE.svg|.dot", take, "draw " + what + " as a graph");

@@ -5,6 +5,7 @@
 #include "haply/model.hpp"
 #include "json.hpp"
 #include "options.hpp"
+#include "terminal.hpp"
 
 namespace haply::cli {
 
@@ -22,6 +23,9 @@ struct Arguments {
   std::string output;
   bool shows_stats = false;
   bool is_verbose = false;
+  bool is_quiet = false;
+  bool needs_model = true;
+  std::string scheduler;
 
   double seconds = 0;
   double megabytes = 0;
@@ -44,6 +48,9 @@ struct Run {
   std::function<void(std::string_view text)> print;
   /// Writes a further file, atomically and never over an input.
   std::function<void(const std::string& path, std::string_view text)> save;
+  /// Loads the model anew, in the same place.
+  std::function<void()> reload;
+  Terminal& terminal;
 
   /// Saves a graph, as SVG if that is the file's suffix.
   void save_drawing(const std::string& path, const std::string& dot) const;
@@ -65,6 +72,21 @@ class Command {
   virtual Report run(const Run& run) = 0;
 };
 
+/// All files after the first hold examples; with `--combine`, only the last does.
+class CommandWithExamples : public Command {
+ public:
+  void prepare(Arguments& arguments) override;
+  [[nodiscard]] std::vector<std::string> own_inputs() const override { return example_files_; }
+  [[nodiscard]] std::vector<std::string> own_outputs() const override { return {model_file_, other_file_}; }
+
+ protected:
+  void load_examples(const Run& run) const;
+
+  std::vector<std::string> example_files_;
+  std::string model_file_;
+  std::string other_file_;
+};
+
 struct Verb {
   std::string_view name;
   const char* summary;
@@ -78,7 +100,8 @@ std::unique_ptr<Command> make() {
 }
 
 // Each is defined in commands/.
-extern const Verb kInfer, kExplain, kSample, kWeigh, kMpe, kMap, kDt, kLearn, kLfi, kCompress, kGround, kBn;
+extern const Verb kInfer, kExplain, kSample, kWeigh, kMpe, kMap, kDt, kLearn, kLfi, kCompress, kGeneralize, kMine,
+    kGround, kBn, kConvert, kCheck, kShell, kTime;
 
 /// A command line, understood.
 struct Request {
@@ -94,8 +117,6 @@ Request parse_command_line(std::vector<std::string> words);
 
 /// `--method` and `--proofs`, for the commands that work on circuits.
 void declare_circuit_method(Options& options, Method& method, std::size_t& proofs);
-/// Takes all files after the first from the models, unless they are to be combined: then only the last.
-std::vector<std::string> take_example_files(Arguments& arguments);
 /// `--draw`.
 void declare_drawing(Options& options, std::string& path, const std::string& what);
 

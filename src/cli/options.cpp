@@ -10,7 +10,9 @@
 namespace haply::cli {
 namespace {
 
-CLI::Option* shown_if(const std::string& help, CLI::Option* option) { return help.empty() ? option->group("") : option; }
+CLI::Option* shown_if(const std::string& help, CLI::Option* option) {
+  return help.empty() ? option->group("") : option;
+}
 
 template <typename Number>
 bool is_read(const std::string& word, Number& target) {
@@ -20,7 +22,8 @@ bool is_read(const std::string& word, Number& target) {
 
 }  // namespace
 
-Options::Options(const std::string& name, const std::string& summary, const std::string& footer) : app_(std::make_unique<CLI::App>(summary, name)) {
+Options::Options(const std::string& name, const std::string& summary, const std::string& footer)
+    : app_(std::make_unique<CLI::App>(summary, name)) {
   app_->footer(footer);
   app_->get_formatter()->column_width(32);
   app_->set_help_flag("-h,--help", "show this text");
@@ -30,27 +33,36 @@ Options::Options(const std::string& name, const std::string& summary, const std:
 Options::~Options() = default;
 
 void Options::flag(const std::string& names, bool& value, const std::string& help) {
-  shown_if(help, app_->add_flag_function(names, [&value](std::int64_t count) { value = count > 0; }, help));
+  shown_if(help, app_->add_flag_function(
+                     names, [&value](std::int64_t count) { value = count > 0; }, help));
 }
 
 // One value at a time, or the parser would take `[a,b]` for a list of them.
-void Options::value(const std::string& names, const std::string& kind, const std::function<void(const std::string&)>& take, const std::string& help) {
+void Options::value(const std::string& names, const std::string& kind,
+                    const std::function<void(const std::string&)>& take, const std::string& help) {
   shown_if(help, app_->add_option_function<std::string>(names, take, help))->trigger_on_parse()->option_text(kind);
 }
 
 void Options::text(const std::string& names, const std::string& kind, std::string& target, const std::string& help) {
-  value(names, kind, [&target](const std::string& word) { target = word; }, help);
+  value(
+      names, kind, [&target](const std::string& word) { target = word; }, help);
 }
 
-void Options::texts(const std::string& names, const std::string& kind, std::vector<std::string>& target, const std::string& help) {
-  value(names, kind, [&target](const std::string& word) { target.push_back(word); }, help + "; repeatable");
+void Options::texts(const std::string& names, const std::string& kind, std::vector<std::string>& target,
+                    const std::string& help) {
+  value(
+      names, kind, [&target](const std::string& word) { target.push_back(word); }, help + "; repeatable");
 }
 
-void Options::files(std::vector<std::string>& target) { app_->add_option("FILE", target, "models; - or a pipe is standard input")->option_text("..."); }
+void Options::files(std::vector<std::string>& target) {
+  app_->add_option("FILE", target, "models; - or a pipe is standard input")->option_text("...");
+}
 
 void Options::ignore(const std::string& flags, const std::string& options) {
   if (!flags.empty()) app_->add_flag(flags)->group("");
-  if (!options.empty()) value(options, "", [](const std::string&) {}, "");
+  if (!options.empty())
+    value(
+        options, "", [](const std::string&) {}, "");
 }
 
 void Options::refuse(const std::string& names, const std::string& word, const std::string& wanted) {
@@ -64,7 +76,8 @@ void Options::read(const std::string& names, const std::string& word, double& ta
 void Options::read(const std::string& names, const std::string& word, std::uint64_t& target) {
   double real = 0;
   if (is_read(word, target)) return;
-  if (!is_read(word, real) || !(real >= 0 && real < 1e19) || real != std::floor(real)) refuse(names, word, "a whole number that is not negative");
+  if (!is_read(word, real) || !(real >= 0 && real < 1e19) || real != std::floor(real))
+    refuse(names, word, "a whole number that is not negative");
   target = static_cast<std::uint64_t>(real);
 }
 

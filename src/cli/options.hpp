@@ -23,16 +23,19 @@ class Options {
   /// With no help, an option is not shown.
   void flag(const std::string& names, bool& value, const std::string& help);
   /// `take` is called for each use.
-  void value(const std::string& names, const std::string& kind, const std::function<void(const std::string&)>& take, const std::string& help);
+  void value(const std::string& names, const std::string& kind, const std::function<void(const std::string&)>& take,
+             const std::string& help);
   void text(const std::string& names, const std::string& kind, std::string& target, const std::string& help);
-  void texts(const std::string& names, const std::string& kind, std::vector<std::string>& target, const std::string& help);
+  void texts(const std::string& names, const std::string& kind, std::vector<std::string>& target,
+             const std::string& help);
   void files(std::vector<std::string>& target);
   /// ProbLog2's tuning flags, and its tuning options that take a value.
   void ignore(const std::string& flags, const std::string& options = "");
 
   template <typename Number>
   void number(const std::string& names, const std::string& kind, Number& target, const std::string& help) {
-    value(names, kind, [&target, names](const std::string& word) { read(names, word, target); }, help);
+    value(
+        names, kind, [&target, names](const std::string& word) { read(names, word, target); }, help);
   }
   template <typename Target, typename Choices>
   void choice(const std::string& names, Target& target, const Choices& choices, const std::string& help) {

@@ -11,33 +11,41 @@ std::size_t character_count(std::string_view text) {
   return static_cast<std::size_t>(std::ranges::count_if(text, [](char byte) { return (byte & 0xC0) != 0x80; }));
 }
 
-std::string remark_on(const Answer& answer) {
-  std::string remark = fmt::format("between {} and {}", answer.lower.to_string(8), answer.upper.to_string(8));
-  if (answer.guarantee == Guarantee::Exact) return "";
-  if (answer.guarantee == Guarantee::LowerBound) remark = fmt::format("lower bound, from {} proof{}", answer.proofs.size(), answer.proofs.size() == 1 ? "" : "s");
-  if (answer.guarantee == Guarantee::Confidence) {
-    remark += fmt::format(" with {:g}% confidence, from {} samples", 100 * answer.confidence, answer.samples);
-    if (answer.effective_samples + 1 < static_cast<double>(answer.samples)) remark += fmt::format(" worth {:.0f}", answer.effective_samples);
-    remark += " (" + answer.sampler + ")";
-  }
-  return "\t% " + remark + (answer.is_cut_short ? "; stopped at a limit" : "");
-}
-
 Json json_of(const Answer& answer) {
   Json json = Json::object();
   json.add("query", answer.query).add("value", answer.value).add("guarantee", name_of(answer.guarantee));
   json.add("lower", answer.lower).add("upper", answer.upper);
   if (answer.guarantee == Guarantee::Confidence) {
-    json.add("confidence", answer.confidence).add("samples", answer.samples).add("effective_samples", answer.effective_samples).add("sampler", answer.sampler);
+    json.add("confidence", answer.confidence)
+        .add("samples", answer.samples)
+        .add("effective_samples", answer.effective_samples)
+        .add("sampler", answer.sampler);
   }
   if (answer.is_cut_short) json.add("cut_short", true);
   if (answer.proofs.empty() && answer.guarantee != Guarantee::LowerBound) return json;
   std::vector<Json> proofs;
-  for (const Proof& proof : answer.proofs) proofs.push_back(Json::object().add("value", proof.value).add("facts", std::vector<Json>(proof.facts.begin(), proof.facts.end())));
+  for (const Proof& proof : answer.proofs)
+    proofs.push_back(Json::object()
+                         .add("value", proof.value)
+                         .add("facts", std::vector<Json>(proof.facts.begin(), proof.facts.end())));
   return json.add("proofs", proofs);
 }
 
 }  // namespace
+
+std::string remark_on(const Answer& answer) {
+  std::string remark = fmt::format("between {} and {}", answer.lower.to_string(8), answer.upper.to_string(8));
+  if (answer.guarantee == Guarantee::Exact) return "";
+  if (answer.guarantee == Guarantee::LowerBound)
+    remark = fmt::format("lower bound, from {} proof{}", answer.proofs.size(), answer.proofs.size() == 1 ? "" : "s");
+  if (answer.guarantee == Guarantee::Confidence) {
+    remark += fmt::format(" with {:g}% confidence, from {} samples", 100 * answer.confidence, answer.samples);
+    if (answer.effective_samples + 1 < static_cast<double>(answer.samples))
+      remark += fmt::format(" worth {:.0f}", answer.effective_samples);
+    remark += " (" + answer.sampler + ")";
+  }
+  return "\t% " + remark + (answer.is_cut_short ? "; stopped at a limit" : "");
+}
 
 std::string padded(Real value) { return fmt::format("{:<10}", value.to_string(8)); }
 
@@ -46,17 +54,21 @@ std::string table_of(std::vector<Row> rows, bool sorts) {
   for (const auto& [name, value] : rows) width = std::max(width, character_count(name));
   if (sorts) std::ranges::stable_sort(rows, {}, &Row::first);
   std::string text = rows.empty() ? "\n" : "";
-  for (const auto& [name, value] : rows) text.append(width - character_count(name), ' ').append(name).append(":\t").append(value) += '\n';
+  for (const auto& [name, value] : rows)
+    text.append(width - character_count(name), ' ').append(name).append(":\t").append(value) += '\n';
   return text;
 }
 
-std::string conjunction_of(const Proof& proof) { return proof.facts.empty() ? "true" : fmt::to_string(fmt::join(proof.facts, ", ")); }
+std::string conjunction_of(const Proof& proof) {
+  return proof.facts.empty() ? "true" : fmt::to_string(fmt::join(proof.facts, ", "));
+}
 
 std::string table_of(const std::vector<Answer>& answers, bool lists_proofs) {
   std::vector<Row> rows;
   for (const Answer& answer : answers) {
     std::string& value = rows.emplace_back(answer.query, padded(answer.value) + remark_on(answer)).second;
-    for (const Proof& proof : lists_proofs ? answer.proofs : std::vector<Proof>()) value += fmt::format("\n  % {:<14} {}", proof.value.to_string(8), conjunction_of(proof));
+    for (const Proof& proof : lists_proofs ? answer.proofs : std::vector<Proof>())
+      value += fmt::format("\n  % {:<14} {}", proof.value.to_string(8), conjunction_of(proof));
   }
   return table_of(std::move(rows));
 }
@@ -89,7 +101,9 @@ Report report_of(const Error& error, Layout layout) {
   Json detail = Json::object();
   Report report;
   if (layout == Layout::Web) {
-    detail.add("errtype", name_of(error.kind())).add("base_message", error.what()).add("location", std::vector{file, line, column});
+    detail.add("errtype", name_of(error.kind()))
+        .add("base_message", error.what())
+        .add("location", std::vector{file, line, column});
     report.json.add("SUCCESS", false).add("err", detail.add("message", error.what()).add("trace", error.report()));
   } else {
     detail.add("kind", name_of(error.kind())).add("message", error.what());

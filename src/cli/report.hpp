@@ -8,6 +8,9 @@ namespace haply::cli {
 /// As ProbLog2 prints a probability.
 std::string padded(Real value);
 
+/// A comment that marks a value which is not exact; else nothing.
+std::string remark_on(const Answer& answer);
+
 using Row = std::pair<std::string, std::string>;
 /// Lines of `name:<tab>value`, with the names right-aligned and, if asked, sorted.
 std::string table_of(std::vector<Row> rows, bool sorts = true);

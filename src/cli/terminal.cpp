@@ -24,7 +24,7 @@ void put(std::string_view text, std::FILE* stream) {
 
 }  // namespace
 
-Terminal::Terminal() : is_interactive_(isatty(STDERR_FILENO) != 0) {}
+Terminal::Terminal(bool is_silent) : is_silent_(is_silent), is_interactive_(isatty(STDERR_FILENO) != 0) {}
 
 void Terminal::clear_progress() {
   if (std::exchange(shows_progress_, false)) put("\r\x1b[K", stderr);
@@ -32,13 +32,15 @@ void Terminal::clear_progress() {
 
 void Terminal::print(std::string_view text) {
   clear_progress();
-  put(text, stdout);
+  if (!is_silent_) put(text, stdout);
+  // Endless output must not go on into a full disk.
+  if (std::ferror(stdout) != 0 && !std::exchange(is_silent_, true)) finish();
 }
 
 void Terminal::complain(std::string_view text) {
   clear_progress();
   static_cast<void>(std::fflush(stdout));
-  put(text, stderr);
+  if (!is_silent_ || std::ferror(stdout) != 0) put(text, stderr);
 }
 
 void Terminal::show(const Progress& progress) {
@@ -55,10 +57,11 @@ void Terminal::finish() {
   throw Error(ErrorKind::File, "cannot write to standard output: " + std::generic_category().message(errno));
 }
 
-const std::atomic<bool>& watch_for_interrupt() {
+const std::atomic<bool>& watch_for_interrupt(bool keeps_watching) {
+  is_interrupted = false;
   struct sigaction action {};
   action.sa_handler = [](int) { is_interrupted = true; };
-  action.sa_flags = SA_RESETHAND | SA_RESTART;
+  action.sa_flags = keeps_watching ? 0 : SA_RESETHAND | SA_RESTART;
   sigaction(SIGINT, &action, nullptr);
   return is_interrupted;
 }

@@ -11,7 +11,7 @@ namespace haply::cli {
 /// Standard output, and standard error with its line of progress.
 class Terminal {
  public:
-  Terminal();
+  explicit Terminal(bool is_silent);
 
   void print(std::string_view text);
   void complain(std::string_view text);
@@ -23,12 +23,13 @@ class Terminal {
  private:
   void clear_progress();
 
+  bool is_silent_;
   bool is_interactive_;
   bool shows_progress_ = false;
 };
 
-/// From now on the first Ctrl-C sets the flag, and the second ends the process.
-const std::atomic<bool>& watch_for_interrupt();
+/// Clears a flag that Ctrl-C sets from now on. Unless it `keeps_watching`, the second Ctrl-C ends the process.
+const std::atomic<bool>& watch_for_interrupt(bool keeps_watching);
 
 std::string read_standard_input(const Limits& limits);
 

@@ -112,6 +112,8 @@ class Dense : public Attempt {
 
 }  // namespace
 
-std::unique_ptr<Attempt> attempt_dense(const FactorGraph& graph, Wanted wanted) { return std::make_unique<Dense>(graph, wanted); }
+std::unique_ptr<Attempt> attempt_dense(const FactorGraph& graph, Wanted wanted) {
+  return std::make_unique<Dense>(graph, wanted);
+}
 
 }  // namespace haply

@@ -8,7 +8,8 @@ namespace {
 
 class Diagrams : public Attempt {
  public:
-  Diagrams(const Problem& problem, ChoiceOrder order, Wanted wanted) : problem_(problem), order_(order), wanted_(wanted) {}
+  Diagrams(const Problem& problem, ChoiceOrder order, Wanted wanted)
+      : problem_(problem), order_(order), wanted_(wanted) {}
 
   Marginals run(Turn& turn) override {
     if (!model_) {
@@ -46,7 +47,8 @@ class Diagrams : public Attempt {
 
 }  // namespace
 
-std::unique_ptr<Attempt> attempt_diagrams(const Problem& problem, ChoiceOrder order, Wanted wanted) { return std::make_unique<Diagrams>(problem, order, wanted);
+std::unique_ptr<Attempt> attempt_diagrams(const Problem& problem, ChoiceOrder order, Wanted wanted) {
+  return std::make_unique<Diagrams>(problem, order, wanted);
 }
 
 }  // namespace haply

@@ -28,7 +28,8 @@ class PartByPart : public Attempt {
  public:
   PartByPart(const Problem& problem, const ExactOptions& options, Budget& budget)
       : options_(options),
-        problem_(simplify(problem, options.wanted == Wanted::Numbers ? Preserving::Answers : Preserving::Worlds, budget)),
+        problem_(
+            simplify(problem, options.wanted == Wanted::Numbers ? Preserving::Answers : Preserving::Worlds, budget)),
         parts_(independent_parts(problem_)),
         extractor_(problem_.program),
         marginals_{1, std::vector<Real>(problem_.queries.size())} {}

@@ -84,8 +84,8 @@ class Sparse : public Attempt {
   template <typename Relation, std::size_t kWords>
   void start_if_fits(const Fields& fields, Relation relation = {}) {
     if (tables_ || fields.word_count > kWords || fields.slot_count > Relation::kSlots) return;
-    tables_ = std::make_unique<SparseTables<Relation, kWords>>(graph_, schedule_, fields, wanted_, traits().work_per_pair,
-                                                               std::move(relation));
+    tables_ = std::make_unique<SparseTables<Relation, kWords>>(graph_, schedule_, fields, wanted_,
+                                                               traits().work_per_pair, std::move(relation));
   }
 
   void start_tables(Budget& budget) {
@@ -111,6 +111,8 @@ class Sparse : public Attempt {
 
 }  // namespace
 
-std::unique_ptr<Attempt> attempt_sparse(const FactorGraph& graph, Wanted wanted) { return std::make_unique<Sparse>(graph, wanted); }
+std::unique_ptr<Attempt> attempt_sparse(const FactorGraph& graph, Wanted wanted) {
+  return std::make_unique<Sparse>(graph, wanted);
+}
 
 }  // namespace haply

@@ -22,19 +22,20 @@ class SparseRun {
   std::size_t most_rows = 0;
 };
 
-/// It records a circuit if that is wanted, or if there are queries. If not, it keeps only the weights of the live tables.
+/// It records a circuit if that is wanted, or if there are queries. If not, it keeps only the weights of the live
+/// tables.
 template <typename Relation, std::size_t kWords>
 class SparseTables : public SparseRun {
  public:
-  SparseTables(const FactorGraph& graph, std::shared_ptr<const Schedule> schedule, Fields fields, Wanted wanted, double work_per_pair,
-               Relation relation = {})
+  SparseTables(const FactorGraph& graph, std::shared_ptr<const Schedule> schedule, Fields fields, Wanted wanted,
+               double work_per_pair, Relation relation = {})
       : graph_(graph),
         schedule_(std::move(schedule)),
         fields_(std::move(fields.of_variable)),
         work_per_pair_(work_per_pair),
         relation_(std::move(relation)),
         wanted_(wanted),
- records_(wanted == Wanted::Circuits || !graph.circuit.queries.empty()),
+        records_(wanted == Wanted::Circuits || !graph.circuit.queries.empty()),
         circuit_(records_ ? graph.circuit : Circuit()),
         scalars_(records_ ? std::vector<Real>() : scalar_values(graph.circuit)) {}
 

@@ -188,14 +188,15 @@ void WellFoundedModel::require_defined(Bdd sure, Bdd possible, Turn& turn) {
     if (recursion_.kind_at(atom) != Recursion::Kind::Negative) continue;
     const Bdd open = bdds_.conjoin(held_[place(atom, Possible)], ~held_[place(atom, Sure)], turn);
     if (bdds_.conjoin(open, doubtful, turn) != kFalse) throw_if_in_negative_loop(program_, recursion_, atom);
-}
-throw UndefinedAtom();
+  }
+  throw UndefinedAtom();
 }
 
 void throw_if_in_negative_loop(const GroundProgram& program, const Recursion& recursion, Id atom) {
   UndefinedAtom undefined;
   for (const Literal literal : loop_through_negation(program, recursion, atom)) {
-    undefined.loop.push_back({program.atom(literal.atom()).name, program.atom(literal.atom()).position, literal.negated()});
+    undefined.loop.push_back(
+        {program.atom(literal.atom()).name, program.atom(literal.atom()).position, literal.negated()});
   }
   if (!undefined.loop.empty()) throw std::move(undefined);
 }

@@ -9,17 +9,19 @@
 namespace haply {
 
 /// The outcomes of the inputs along the circuit's term with the highest sum of scores. Nothing if all are -infinity.
-std::optional<std::vector<Id>> best_term(const Circuit& circuit, const std::function<double(const Circuit::Input&)>& score, Budget& budget);
+std::optional<std::vector<Id>> best_term(const Circuit& circuit,
+                                         const std::function<double(const Circuit::Input&)>& score, Budget& budget);
 
 struct Valuation {
   std::vector<bool> queries;
-  Real probability = 1;  ///< Together with the evidence.
+  Real probability = 1;      ///< Together with the evidence.
   std::vector<Id> outcomes;  ///< Of a whole world: by choice.
 };
 
 // Both may throw ImpossibleEvidence and UndefinedAtom.
 
-/// The likeliest, or the least likely but possible, outcomes of all the problem's choices under which its evidence holds.
+/// The likeliest, or the least likely but possible, outcomes of all the problem's choices under which its evidence
+/// holds.
 Valuation likeliest_world(Problem problem, bool wants_least, Budget& budget);
 
 /// The likeliest values of the queries together, summed over all else.

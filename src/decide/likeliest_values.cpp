@@ -10,7 +10,8 @@ namespace {
 /// The bound takes the largest in place of the sum wherever terms differ in an indicator that each of them fixes.
 class ValueSearch {
  public:
-  ValueSearch(Tape tape, Id first_indicator, Budget& budget) : tape_(std::move(tape)), budget_(budget), values_(tape_.size()) {
+  ValueSearch(Tape tape, Id first_indicator, Budget& budget)
+      : tape_(std::move(tape)), budget_(budget), values_(tape_.size()) {
     std::vector<std::pair<Id, Id>> found;
     values_[Circuit::kOne] = 1;
     for (Id leaf = 0; leaf < tape_.leaves.size(); ++leaf) {
@@ -64,7 +65,8 @@ class ValueSearch {
 
   void fix(Id variable, Id side) {
     for (const Id other : {0, 1}) {
-      if (const Id node = variables_[variable].nodes[other]; node != kNone) values_[node] = side == kNone || side == other ? 1 : 0;
+      if (const Id node = variables_[variable].nodes[other]; node != kNone)
+        values_[node] = side == kNone || side == other ? 1 : 0;
     }
   }
 
@@ -74,17 +76,21 @@ class ValueSearch {
     budget_.reserve(8.0 * static_cast<double>(width) * tape_.size());
     std::vector<std::uint64_t> fixed(width * tape_.size());  // By node: two bits for each variable.
     for (Id bit = 0; bit < 2 * variables_.size(); ++bit) {
-      if (const Id node = variables_[bit / 2].nodes[bit % 2]; node != kNone) fixed[node * width + bit / 64] |= std::uint64_t{1} << bit % 64;
+      if (const Id node = variables_[bit / 2].nodes[bit % 2]; node != kNone)
+        fixed[node * width + bit / 64] |= std::uint64_t{1} << bit % 64;
     }
     for (Id id = 0; id < tape_.sums.size(); ++id) {
       const std::size_t first = terms_.size();
       for (const Tape::Product product : tape_.sums[id]) terms_.emplace_back(0, product);
       const auto terms = std::span(terms_).subspan(first);
       for (std::size_t word = 0; word < width; ++word) {
-        const auto bits = [&](Tape::Product product) { return fixed[product.left * width + word] | fixed[product.right * width + word]; };
+        const auto bits = [&](Tape::Product product) {
+          return fixed[product.left * width + word] | fixed[product.right * width + word];
+        };
         std::uint64_t in_all = UINT64_MAX;
         std::uint64_t decided = kEvenBits;
-        for (const auto& [key, product] : terms) std::tie(in_all, decided) = std::pair(in_all & bits(product), decided & (bits(product) | bits(product) >> 1));
+        for (const auto& [key, product] : terms)
+          std::tie(in_all, decided) = std::pair(in_all & bits(product), decided & (bits(product) | bits(product) >> 1));
         fixed[(tape_.first_sum() + id) * width + word] = in_all;
         for (auto& [key, product] : terms) key = mix(key, bits(product) & decided);
       }
@@ -99,7 +105,8 @@ class ValueSearch {
       Real largest;
       for (const auto end = term + size_of(tape_.sums[id]); term != end;) {
         Real sum;
-        for (const std::uint64_t key = term->first; term != end && term->first == key; ++term) sum += values_[term->second.left] * values_[term->second.right];
+        for (const std::uint64_t key = term->first; term != end && term->first == key; ++term)
+          sum += values_[term->second.left] * values_[term->second.right];
         largest = std::max(largest, sum);
       }
       values_[tape_.first_sum() + id] = largest;
@@ -111,7 +118,8 @@ class ValueSearch {
   Tape tape_;
   Budget& budget_;
   std::vector<Variable> variables_;
-  std::vector<std::pair<std::uint64_t, Tape::Product>> terms_;  ///< Those of a sum with different keys exclude each other.
+  std::vector<std::pair<std::uint64_t, Tape::Product>>
+      terms_;  ///< Those of a sum with different keys exclude each other.
   std::vector<Real> values_;
 };
 
@@ -123,7 +131,8 @@ Valuation likeliest_values(Problem problem, Budget& budget) {
   const Id first_indicator = problem.program.atom_count();
   tie_indicators(problem, first_indicator);
   for (const Circuit& circuit : compile(problem, budget)) {
-    valuation.probability *= ValueSearch(tape_of({&circuit, 1}, budget), first_indicator, budget).run(valuation.queries);
+    valuation.probability *=
+        ValueSearch(tape_of({&circuit, 1}, budget), first_indicator, budget).run(valuation.queries);
   }
   if (valuation.probability.is_zero()) throw ImpossibleEvidence();
   return valuation;

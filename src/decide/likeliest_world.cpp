@@ -16,11 +16,14 @@ struct MaxPlus {
 
 }  // namespace
 
-std::optional<std::vector<Id>> best_term(const Circuit& circuit, const std::function<double(const Circuit::Input&)>& score, Budget& budget) {
+std::optional<std::vector<Id>> best_term(const Circuit& circuit,
+                                         const std::function<double(const Circuit::Input&)>& score, Budget& budget) {
   Evaluation<MaxPlus> evaluation(circuit, budget, true);
   if (evaluation.forward(score) == MaxPlus::zero()) return std::nullopt;
   std::vector<Id> outcomes;
-  const auto best = [](const std::vector<double>& terms, double) { return std::ranges::max_element(terms) - terms.begin(); };
+  const auto best = [](const std::vector<double>& terms, double) {
+    return std::ranges::max_element(terms) - terms.begin();
+  };
   Traceback(circuit, evaluation).follow(best, [&](Id outcome) { outcomes.push_back(outcome); });
   return outcomes;
 }
@@ -39,7 +42,9 @@ Valuation likeliest_world(Problem problem, bool wants_least, Budget& budget) {
     for (Id outcome = first; outcome < first + count; ++outcome) best = score(outcome) >= score(best) ? outcome : best;
   }
   // Scored against its choice's best outcome, a choice that a term leaves out counts as that one.
-  const auto regret = [&](const Circuit::Input& input) { return score(input.outcome) - score(world.outcomes[program.atom(input.outcome).choice]); };
+  const auto regret = [&](const Circuit::Input& input) {
+    return score(input.outcome) - score(world.outcomes[program.atom(input.outcome).choice]);
+  };
   for (const Circuit& circuit : compile(Extractor(program).extract({}, problem.evidence), budget)) {
     const std::optional<std::vector<Id>> outcomes = best_term(circuit, regret, budget);
     if (!outcomes) throw ImpossibleEvidence();

@@ -14,7 +14,8 @@ void adopt(Score& score, const Policy& policy) {
 /// The best values of some decisions that share no term with the others.
 class GroupSearch {
  public:
-  GroupSearch(Score& score, std::span<const Id> decisions, Incumbent& best, Budget& budget) : score_(score), decisions_(decisions.begin(), decisions.end()), best_(best), budget_(budget) {}
+  GroupSearch(Score& score, std::span<const Id> decisions, Incumbent& best, Budget& budget)
+      : score_(score), decisions_(decisions.begin(), decisions.end()), best_(best), budget_(budget) {}
 
   void run() {
     if (!score_.is_additive() || !eliminate()) score_.has_diminishing_returns() ? narrow() : branch();
@@ -30,12 +31,15 @@ class GroupSearch {
     KeyNumbering variables;
     std::vector<std::pair<Id, Id>> options;
     const auto add_row = [&](FactorGraph::Table& table, double value, Id option) {
-      table.rows.push_back({table.rows.size(), graph.circuit.inputs.emplace_back(Circuit::Input{graph.circuit.add_scalar(), option, value}).node});
+      table.rows.push_back(
+          {table.rows.size(),
+           graph.circuit.inputs.emplace_back(Circuit::Input{graph.circuit.add_scalar(), option, value}).node});
     };
     for (const Id decision : decisions_) {
       terms.insert(terms.end(), score_.terms_of(decision).begin(), score_.terms_of(decision).end());
       variables.insert(decision);
-      FactorGraph::Table& table = graph.tables.emplace_back(FactorGraph::Table{{graph.add_variable({score_.option_count(decision)})}});
+      FactorGraph::Table& table =
+          graph.tables.emplace_back(FactorGraph::Table{{graph.add_variable({score_.option_count(decision)})}});
       for (Id value = 0; value < score_.option_count(decision); ++value) {
         add_row(table, score_.direct_utility(decision, value), size_of(options));
         options.emplace_back(decision, value);
@@ -44,7 +48,8 @@ class GroupSearch {
     sort_unique(terms);
     const auto row_count = [&](Id term) {
       const std::span<const Id> scope = score_.decisions_of(term);
-      return std::accumulate(scope.begin(), scope.end(), 1.0, [&](double count, Id decision) { return count * score_.option_count(decision); });
+      return std::accumulate(scope.begin(), scope.end(), 1.0,
+                             [&](double count, Id decision) { return count * score_.option_count(decision); });
     };
     double work = 0;
     for (const Id term : terms) work += row_count(term) * static_cast<double>(score_.work_of(term) + 20);
@@ -117,7 +122,8 @@ class GroupSearch {
       for (int tenths = 0; tenths <= 10; ++tenths) {
         const double share = tenths / 10.0;
         double mixed = share * least_score + (1 - share) * most_score;
-        for (Id i = 0; i < policy.size(); ++i) mixed += policy[i] == kNone ? std::max(share * high[i], (share - 1) * low[i]) : 0;
+        for (Id i = 0; i < policy.size(); ++i)
+          mixed += policy[i] == kNone ? std::max(share * high[i], (share - 1) * low[i]) : 0;
         bound = std::min(bound, mixed);
       }
       if (!best_.may_lose_to(bound) || !contains(policy, kNone)) continue;
@@ -157,7 +163,9 @@ void climb_hills(Score& score, std::size_t runs, std::uint64_t seed, Incumbent& 
   const Id count = size_of(score.policy());
   for (std::size_t run = 0; run < runs; ++run) {
     Random random(seed, run);
-    for (Id decision = 0; decision < count; ++decision) score.set(decision, run == 0 ? score.idle_option(decision) : static_cast<Id>(random() % score.option_count(decision)));
+    for (Id decision = 0; decision < count; ++decision)
+      score.set(decision,
+                run == 0 ? score.idle_option(decision) : static_cast<Id>(random() % score.option_count(decision)));
     Incumbent own;
     own.offer(score);
     best.offer(score);
@@ -179,7 +187,8 @@ void find_optimum(Score& score, Incumbent& best, Budget& budget) {
     for (const Id decision : score.decisions_of(term)) linked.unite(decision, score.decisions_of(term)[0]);
   }
   std::vector<std::pair<Id, Id>> keyed;
-  for (Id decision = 0; decision < count; ++decision) keyed.emplace_back(score.is_additive() ? linked.find(decision) : 0, decision);
+  for (Id decision = 0; decision < count; ++decision)
+    keyed.emplace_back(score.is_additive() ? linked.find(decision) : 0, decision);
   const auto groups = Lists<Id>::group(count, keyed);
   adopt(score, best.policy);
   for (Id group = 0; group < groups.size(); ++group) {

@@ -11,7 +11,9 @@ struct Incumbent {
 
   /// Takes the score's policy if that is better by more than rounding.
   bool offer(Score& candidate);
-  [[nodiscard]] bool may_lose_to(double bound) const { return bound > score + (std::isinf(score) ? 0 : 1e-11 * (1 + std::abs(score))); }
+  [[nodiscard]] bool may_lose_to(double bound) const {
+    return bound > score + (std::isinf(score) ? 0 : 1e-11 * (1 + std::abs(score)));
+  }
 };
 
 /// Changes one decision at a time while that gains: first from no action, then from random policies.

@@ -14,7 +14,8 @@ bool is_coverage(const Problem& problem, const Relaxation& relaxation) {
   const GroundProgram& program = problem.program;
   const auto hangs = [&](Literal literal) { return relaxation.hangs_on_unknown(literal); };
   const auto is_action = [&](Literal literal) {
-    return !hangs(literal) || (!literal.negated() && (!program.atom(literal.atom()).is_outcome() || program.is_fact(literal.atom())));
+    return !hangs(literal) ||
+           (!literal.negated() && (!program.atom(literal.atom()).is_outcome() || program.is_fact(literal.atom())));
   };
   for (Id atom = 0; atom < program.atom_count(); ++atom) {
     for (const auto body : program.bodies(atom)) {
@@ -34,7 +35,8 @@ Score::Score(const DecisionProblem& source, bool prefers_small_terms, Budget& bu
   Problem relaxed;
   OutcomeSwitches switches(program, Outlook::Possible, relaxed.program);
   Relaxation relaxation(program, is_decision, std::ref(switches), relaxed.program, budget);
-  const bool steers_evidence = std::ranges::any_of(source.problem.evidence, [&](Literal literal) { return relaxation.hangs_on_unknown(literal); });
+  const bool steers_evidence = std::ranges::any_of(
+      source.problem.evidence, [&](Literal literal) { return relaxation.hangs_on_unknown(literal); });
   std::vector<Literal> sure_evidence;
   for (const Literal literal : source.problem.evidence) {
     relaxed.evidence.push_back(relaxation.image(literal, Outlook::Possible));
@@ -56,7 +58,8 @@ Score::Score(const DecisionProblem& source, bool prefers_small_terms, Budget& bu
     }
     constant_ += std::min(utility, 0.0);
     most_ += utilities.emplace_back(std::abs(utility));
-    const Literal image = relaxation.image(gains.queries.emplace_back(literal.negated_if(utility < 0)), Outlook::Possible);
+    const Literal image =
+        relaxation.image(gains.queries.emplace_back(literal.negated_if(utility < 0)), Outlook::Possible);
     relaxed.queries.push_back(steers_evidence ? relaxed.program.conjoin(std::array{image, condition}) : image);
   }
   relaxed.program.renew_origins();
@@ -68,7 +71,8 @@ Score::Score(const DecisionProblem& source, bool prefers_small_terms, Budget& bu
     idle_.push_back(program.atom(first + count - 1).name ? 0 : count - 1);
     has_diminishing_returns_ = has_diminishing_returns_ && program.is_fact(first);
     for (Id option = 0; option < count; ++option) {
-      if (const Id on = switches.switches()[first + option]; on != kNone) std::tie(roles[on], roles[on + 1]) = std::pair(Role{decision, option, true}, Role{decision, option, false});
+      if (const Id on = switches.switches()[first + option]; on != kNone)
+        std::tie(roles[on], roles[on + 1]) = std::pair(Role{decision, option, true}, Role{decision, option, false});
     }
   }
   add_terms(relaxed, utilities, roles, prefers_small_terms);
@@ -83,38 +87,47 @@ Score::Score(const DecisionProblem& source, bool prefers_small_terms, Budget& bu
   terms_of_ = Lists<Id>::group(size_of(policy_), keyed);
 }
 
-void Score::add_terms(const Problem& relaxed, std::span<const double> utilities, const std::vector<Role>& roles, bool prefers_small_terms) {
+void Score::add_terms(const Problem& relaxed, std::span<const double> utilities, const std::vector<Role>& roles,
+                      bool prefers_small_terms) {
   constexpr Id kFewSwitches = 12;
   Extractor extractor(relaxed.program);
   const auto part_of = [&](Id query) { return extractor.extract({&relaxed.queries[query], 1}, relaxed.evidence); };
   const auto is_small = [&](Id query) {
     const GroundProgram part = part_of(query).program;
     budget_.spend(part.size());
-    return std::ranges::count_if(identity(part.choice_count()), [&](Id choice) { return roles[part.choice(choice).origin].decision != kNone; }) <= kFewSwitches;
+    return std::ranges::count_if(identity(part.choice_count()), [&](Id choice) {
+             return roles[part.choice(choice).origin].decision != kNone;
+           }) <= kFewSwitches;
   };
   const std::vector<Id> queries = identity(size_of(relaxed.queries));
-  if (!relaxed.evidence.empty() && solve_exactly(extractor.extract({}, relaxed.evidence), {}, budget_).evidence.is_zero()) throw ImpossibleEvidence();
+  if (!relaxed.evidence.empty() &&
+      solve_exactly(extractor.extract({}, relaxed.evidence), {}, budget_).evidence.is_zero())
+    throw ImpossibleEvidence();
   const auto add = [&](const std::vector<Circuit>& circuits, std::span<const double> own_utilities) {
     for (const Circuit& circuit : circuits) {
       if (!circuit.queries.empty()) terms_.push_back(term_of({&circuit, 1}, own_utilities, roles));
     }
   };
   try {
-    if (!prefers_small_terms && !std::ranges::all_of(queries, is_small)) return add(compile(relaxed, budget_, 2e8), utilities);
+    if (!prefers_small_terms && !std::ranges::all_of(queries, is_small))
+      return add(compile(relaxed, budget_, 2e8), utilities);
   } catch (const Turn::Over&) {
     // Each on its own may yet be easy.
   }
   for (const Id query : queries) add(compile(part_of(query), budget_), utilities.subspan(query, 1));
 }
 
-Score::Term Score::term_of(std::span<const Circuit> circuits, std::span<const double> utilities, const std::vector<Role>& roles) const {
+Score::Term Score::term_of(std::span<const Circuit> circuits, std::span<const double> utilities,
+                           const std::vector<Role>& roles) const {
   Term term{tape_of(circuits, budget_)};
   for (const Tape::Leaf& leaf : term.tape.leaves) {
-    if (term.roles.emplace_back(leaf.outcome == kNone ? Role() : roles[leaf.outcome]).decision != kNone) term.decisions.push_back(term.roles.back().decision);
+    if (term.roles.emplace_back(leaf.outcome == kNone ? Role() : roles[leaf.outcome]).decision != kNone)
+      term.decisions.push_back(term.roles.back().decision);
   }
   sort_unique(term.decisions);
   for (Id query = 0; query < term.tape.places.size(); ++query) {
-    for (const Id probe : term.tape.probes[query]) term.roles[probe - Tape::kFirstLeaf].utility += utilities[term.tape.places[query]];
+    for (const Id probe : term.tape.probes[query])
+      term.roles[probe - Tape::kFirstLeaf].utility += utilities[term.tape.places[query]];
   }
   return term;
 }
@@ -131,7 +144,8 @@ const Dual<Number>& Score::evaluate(const Term& term, std::vector<Dual<Number>>&
   return term.tape.evaluate(values, [&](Id leaf) {
     const Role& role = term.roles[leaf];
     if (role.decision == kNone) return Dual<Number>(term.tape.leaves[leaf].weight, role.utility);
-    return Dual<Number>((policy_[role.decision] == kNone || policy_[role.decision] == role.option) == role.is_on ? 1 : 0);
+    return Dual<Number>((policy_[role.decision] == kNone || policy_[role.decision] == role.option) == role.is_on ? 1
+                                                                                                                 : 0);
   });
 }
 
@@ -152,7 +166,8 @@ double Score::total() {
     sum = evidence.is_zero() ? most_ : std::min(sum / evidence, Real(most_));
   }
   double total = constant_ + sum.to_double();
-  for (Id decision = 0; decision < policy_.size(); ++decision) total += policy_[decision] == kNone ? std::ranges::max(direct_[decision]) : direct_[decision][policy_[decision]];
+  for (Id decision = 0; decision < policy_.size(); ++decision)
+    total += policy_[decision] == kNone ? std::ranges::max(direct_[decision]) : direct_[decision][policy_[decision]];
   return total;
 }
 
@@ -170,10 +185,12 @@ std::vector<double> Score::gains(std::span<const Id> decisions) {
     const auto by_leaf = term.tape.differentiate(values, derivatives);
     for (Id leaf = 0; leaf < term.roles.size(); ++leaf) {
       const Role& role = term.roles[leaf];
-      if (role.decision != kNone) gains[role.decision] += (role.is_on ? 1 : -1) * (Real(by_leaf[leaf].slope) / root.value).to_double();
+      if (role.decision != kNone)
+        gains[role.decision] += (role.is_on ? 1 : -1) * (Real(by_leaf[leaf].slope) / root.value).to_double();
     }
   };
-  for (const Id term : touched) may_underflow_ ? add(terms_[term], wide_values_, wide_derivatives_) : add(terms_[term], values_, derivatives_);
+  for (const Id term : touched)
+    may_underflow_ ? add(terms_[term], wide_values_, wide_derivatives_) : add(terms_[term], values_, derivatives_);
   return select(gains, decisions);
 }
 

@@ -61,8 +61,10 @@ class Score {
     std::optional<Real> value;
   };
 
-  void add_terms(const Problem& relaxed, std::span<const double> utilities, const std::vector<Role>& roles, bool prefers_small_terms);
-  [[nodiscard]] Term term_of(std::span<const Circuit> circuits, std::span<const double> utilities, const std::vector<Role>& roles) const;
+  void add_terms(const Problem& relaxed, std::span<const double> utilities, const std::vector<Role>& roles,
+                 bool prefers_small_terms);
+  [[nodiscard]] Term term_of(std::span<const Circuit> circuits, std::span<const double> utilities,
+                             const std::vector<Role>& roles) const;
   template <typename Number>
   const Dual<Number>& evaluate(const Term& term, std::vector<Dual<Number>>& values);
   Real weigh(Term& term);

@@ -238,10 +238,9 @@ std::optional<double> Calculator::value_if_any(Term expression) {
 }
 
 Term Calculator::drawn_value(Term atom) {
-  if (!value_of) return {};
-  // Drawing it may evaluate other expressions, and enter other worlds.
+  // Drawing it may evaluate other expressions.
   auto suspended = std::pair(std::move(values_), std::move(pending_));
-  const Term value = std::function(value_of)(atom);
+  const Term value = value_of(atom);
   std::tie(values_, pending_) = std::move(suspended);
   return value;
 }

@@ -18,7 +18,7 @@ class Calculator {
   /// Nothing if it is no arithmetic expression.
   std::optional<double> value_if_any(Term expression);
 
-  /// In a sampled world: the value that a distribution gives an atom, or none.
+  /// The value that a distribution gives an atom, or none.
   std::function<Term(Term atom)> value_of;
 
  private:

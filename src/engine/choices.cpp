@@ -68,12 +68,18 @@ Id Choices::of_draw(Term key, std::span<const double> weights, Position position
 double Choices::probability(const AnnotatedDisjunction& clause, Term label, Term head) {
   Program& program = engine_.program;
   if (is_decision(label) || is_learnable(label)) {
-    program.fail(ErrorKind::InvalidProbability, clause.position,
-                 fmt::format(fmt::runtime(is_decision(label) ? "{} is a decision, not a chance: use haply dt" : "the probability of {} is still to be learned: use haply lfi or haply learn"), program.show(head)));
+    program.fail(
+        ErrorKind::InvalidProbability, clause.position,
+        fmt::format(fmt::runtime(is_decision(label)
+                                     ? "{} is a decision, not a chance: use haply dt"
+                                     : "the probability of {} is still to be learned: use haply lfi or haply learn"),
+                    program.show(head)));
   }
   if (is_distribution(program.store, label)) {
-    program.fail(ErrorKind::Unsupported, clause.position,
-                 fmt::format("{} has a distribution for a label, which needs sampling: use haply sample or --method montecarlo", program.show(head)));
+    program.fail(
+        ErrorKind::Unsupported, clause.position,
+        fmt::format("{} has a distribution for a label, which needs sampling: use haply sample or --method montecarlo",
+                    program.show(head)));
   }
   double value = 0;
   try {
@@ -107,49 +113,61 @@ std::vector<std::pair<Term, Term>> Choices::instances(const AnnotatedDisjunction
   }
   std::vector<std::pair<Term, Term>> pairs;
   pairs.reserve(clause.heads.size());
-  for (Id i = 0; i < clause.heads.size(); ++i) pairs.emplace_back(instance(clause.heads[i]), heap_.instantiate(clause.labels[i], variables));
+  for (Id i = 0; i < clause.heads.size(); ++i)
+    pairs.emplace_back(instance(clause.heads[i]), heap_.instantiate(clause.labels[i], variables));
   return pairs;
 }
 
 Id Choices::add_choice(Id disjunction, Term values) {
   const AnnotatedDisjunction& clause = engine_.program.disjunctions[disjunction];
   const std::vector<std::pair<Term, Term>> heads = instances(clause, values);
-  const std::optional<std::vector<Outcome>> generic = labels > Labels::Traced ? generic_outcomes(clause, heads) : std::nullopt;
+  const std::optional<std::vector<Outcome>> generic =
+      labels > Labels::Traced ? generic_outcomes(clause, heads) : std::nullopt;
   const Id first = ground_.add_choice(generic ? *generic : weighed_outcomes(clause, heads), clause.position);
   if (labels == Labels::Probabilities) return first;
   sources.resize(ground_.atom_count());
-  for (Id i = 0; i < heads.size(); ++i) sources[first + i] = {engine_.program.store.intern(heads[i].second), disjunction, values};
+  for (Id i = 0; i < heads.size(); ++i)
+    sources[first + i] = {engine_.program.store.intern(heads[i].second), disjunction, values};
   return first;
 }
 
-std::optional<std::vector<Outcome>> Choices::generic_outcomes(const AnnotatedDisjunction& clause, std::span<const std::pair<Term, Term>> heads) {
+std::optional<std::vector<Outcome>> Choices::generic_outcomes(const AnnotatedDisjunction& clause,
+                                                              std::span<const std::pair<Term, Term>> heads) {
   std::size_t generic_count = 0;
   double total = 0;
   for (const auto& [head, label] : heads) {
     if (labels == Labels::Weights) {
       const std::optional<double> value = engine_.calculator.value_if_any(label);
-      value && *value >= 0 ? total += *value : static_cast<double>(++generic_count);
+      value&&* value >= 0 ? total += *value : static_cast<double>(++generic_count);
     } else {
-      (labels == Labels::Decisions ? is_decision(label) : is_learnable(label)) ? static_cast<double>(++generic_count) : total += probability(clause, label, head);
+      (labels == Labels::Decisions ? is_decision(label) : is_learnable(label))
+          ? static_cast<double>(++generic_count)
+          : total += probability(clause, label, head);
     }
   }
   if (generic_count == 0 && labels != Labels::Weights) return std::nullopt;
   if (labels == Labels::Decisions && generic_count < heads.size()) {
-    engine_.program.fail(ErrorKind::InvalidProbability, clause.position, "the heads of one clause must be all decisions or all chances");
+    engine_.program.fail(ErrorKind::InvalidProbability, clause.position,
+                         "the heads of one clause must be all decisions or all chances");
   }
-  const bool is_exhaustive = heads.size() > 1 && (labels == Labels::Weights ? generic_count == 0 && total > 1 - kRounding : labels != Labels::LearnableWithRest && generic_count > 1);
+  const bool is_exhaustive =
+      heads.size() > 1 && (labels == Labels::Weights ? generic_count == 0 && total > 1 - kRounding
+                                                     : labels != Labels::LearnableWithRest && generic_count > 1);
   std::vector<Outcome> outcomes(heads.size() + (is_exhaustive ? 0 : 1));
-  for (Id i = 0; i < outcomes.size(); ++i) outcomes[i] = {i < heads.size() ? heads[i].first : Term(), 1.0 / size_of(outcomes)};
+  for (Id i = 0; i < outcomes.size(); ++i)
+    outcomes[i] = {i < heads.size() ? heads[i].first : Term(), 1.0 / size_of(outcomes)};
   return outcomes;
 }
 
-std::vector<Outcome> Choices::weighed_outcomes(const AnnotatedDisjunction& clause, std::span<const std::pair<Term, Term>> heads) {
+std::vector<Outcome> Choices::weighed_outcomes(const AnnotatedDisjunction& clause,
+                                               std::span<const std::pair<Term, Term>> heads) {
   Program& program = engine_.program;
   // A label may name a drawn value, and drawing that may make other choices.
   std::vector<Outcome> outcomes;
   outcomes.reserve(clause.heads.size() + 1);
   double total = 0;
-  for (const auto& [head, label] : heads) total += outcomes.emplace_back(Outcome{head, probability(clause, label, head)}).weight;
+  for (const auto& [head, label] : heads)
+    total += outcomes.emplace_back(Outcome{head, probability(clause, label, head)}).weight;
   if (total > 1 + kSlack) {
     std::vector<std::string> heads;
     for (const Outcome& outcome : outcomes) heads.push_back(heads.size() < 8 ? program.show(outcome.name) : "...");

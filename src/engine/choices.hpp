@@ -11,10 +11,10 @@ namespace haply {
 /// What a label may be besides a probability. The outcomes of such a choice all get the same weight.
 enum class Labels {
   Probabilities,
-  Traced,     ///< Nothing else, but the sources of outcomes are kept, as they are for all that follow.
-  Weights,    ///< Any term.
-  Decisions,  ///< `?`.
-  Learnable,  ///< `t(_)`. Several in one disjunction share all that its other heads leave.
+  Traced,             ///< Nothing else, but the sources of outcomes are kept, as they are for all that follow.
+  Weights,            ///< Any term.
+  Decisions,          ///< `?`.
+  Learnable,          ///< `t(_)`. Several in one disjunction share all that its other heads leave.
   LearnableWithRest,  ///< The same, but they may leave some for none of the heads.
 };
 
@@ -59,8 +59,10 @@ class Choices {
   Id first_outcome(Id disjunction, Term values, Add add);
   Id add_choice(Id disjunction, Term values);
   /// Nothing if all its labels are probabilities.
-  std::optional<std::vector<Outcome>> generic_outcomes(const AnnotatedDisjunction& clause, std::span<const std::pair<Term, Term>> heads);
-  std::vector<Outcome> weighed_outcomes(const AnnotatedDisjunction& clause, std::span<const std::pair<Term, Term>> heads);
+  std::optional<std::vector<Outcome>> generic_outcomes(const AnnotatedDisjunction& clause,
+                                                       std::span<const std::pair<Term, Term>> heads);
+  std::vector<Outcome> weighed_outcomes(const AnnotatedDisjunction& clause,
+                                        std::span<const std::pair<Term, Term>> heads);
   double probability(const AnnotatedDisjunction& clause, Term label, Term head);
 
   Engine& engine_;

@@ -9,13 +9,17 @@ struct PricedArc {
 };
 
 Corridor::Arc oriented(Network::Direction direction, Id node, const Network::Arc& arc) {
-  return direction == Network::Forward ? Corridor::Arc{node, arc.node, arc.fact} : Corridor::Arc{arc.node, node, arc.fact};
+  return direction == Network::Forward ? Corridor::Arc{node, arc.node, arc.fact}
+                                       : Corridor::Arc{arc.node, node, arc.fact};
 }
 
 /// Dijkstra's search, one arc at a time, so that a hub costs no more than the arcs of it that are within the radius.
 class Ball {
  public:
-  Ball(Network& network, Network::Direction direction, Id centre, Id far_end) : network_(network), direction_(direction), far_end_(far_end) { enter(centre, 0); }
+  Ball(Network& network, Network::Direction direction, Id centre, Id far_end)
+      : network_(network), direction_(direction), far_end_(far_end) {
+    enter(centre, 0);
+  }
 
   /// All arcs that end nearer than this have been followed.
   [[nodiscard]] Cost radius() const { return queue_.empty() ? kImpossible : queue_.top().first; }
@@ -45,7 +49,8 @@ class Ball {
 
   void enter(Id node, Cost distance) {
     if (!nodes_.insert(node).second) return;
-    visits_.push_back({distance, node == far_end_ ? std::span<const Network::Arc>() : network_.likeliest_arcs(direction_, node)});
+    visits_.push_back(
+        {distance, node == far_end_ ? std::span<const Network::Arc>() : network_.likeliest_arcs(direction_, node)});
     offer(size() - 1);
   }
   void offer(Id place) {
@@ -110,7 +115,8 @@ Corridor find_corridor(Network& network, Id source, Id target, std::size_t arc_c
     for (const Network::Arc& arc : near.unfollowed(place)) {
       const Cost distance = near.distance_at(place) + arc.cost;
       if (distance >= reach) break;
-      if (distance + far.distance(arc.node) < reach) found.push_back({{near.node(place), arc.node, arc.fact}, arc.cost});
+      if (distance + far.distance(arc.node) < reach)
+        found.push_back({{near.node(place), arc.node, arc.fact}, arc.cost});
       budget.spend();
     }
   }

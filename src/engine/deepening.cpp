@@ -4,16 +4,19 @@
 
 namespace haply {
 
-double work_to_ground(const Program& program) { return 2e6 + 100 * static_cast<double>(std::min<std::size_t>(program.row_count(), 1 << 18)); }
+double work_to_ground(const Program& program) {
+  return 2e6 + 100 * static_cast<double>(std::min<std::size_t>(program.row_count(), 1 << 18));
+}
 
-Deepening::Deepening(Engine& engine, bool wants_cuts, Labels labels) : engine_(engine), wants_cuts_(wants_cuts), labels_(labels), whole_allowance_(work_to_ground(engine.program) / 4) {}
+Deepening::Deepening(Engine& engine, bool wants_cuts, Labels labels)
+    : engine_(engine), wants_cuts_(wants_cuts), labels_(labels), whole_allowance_(work_to_ground(engine.program) / 4) {}
 
 std::optional<Grounding> Deepening::ground(const Goals& goals, Cost cost, double allowance) {
   const Trial trial(engine_.program);
   Grounder grounder(engine_, labels_);
   try {
     grounder.add(goals, {cost, may_stop_ ? arc_count_ : 0, wants_cuts_, allowance});
-return grounder.finish();
+    return grounder.finish();
   } catch (const Horizon::NeedsWhole&) {
     may_stop_ = false;
   } catch (const Turn::Over&) {
@@ -32,7 +35,8 @@ Grounding Deepening::next(const Goals& goals) {
       continue;
     }
     const std::uint64_t before = engine_.budget.work();
-    std::optional<Grounding> part = ground(goals, std::min(cost_ + step_, kImpossible - 1), tolerance_ * (last_work_ + kLittleWork));
+    std::optional<Grounding> part =
+        ground(goals, std::min(cost_ + step_, kImpossible - 1), tolerance_ * (last_work_ + kLittleWork));
     const auto work = static_cast<double>(engine_.budget.work() - before);
     work_since_whole_ += work;
     if (!part) {

@@ -6,7 +6,9 @@
 
 #include "engine/builtins/builtins.hpp"
 #include "engine/machine.hpp"
+#include "engine/world.hpp"
 #include "program/clauses.hpp"
+#include "program/linker.hpp"
 
 namespace haply {
 
@@ -17,6 +19,7 @@ Engine::Engine(Budget& budget, Environment environment)
       loader(program, built_in_libraries(), this->environment.library_folders,
              [this](const Directive& directive) { run_directive(directive); }),
       calculator(program) {
+  calculator.value_of = [this](Term atom) { return World::value_in(*this, atom); };
   define_builtins(program);
   loader.load_core();
   for (const std::string_view collector : {"findall", "all", "all_or_none"}) {
@@ -45,6 +48,20 @@ Network& Engine::network_of(const Reachability& relation) {
   if (networks_.size() == kMostKept) networks_.pop_front();
   const Budget::Activity activity(budget, [] { return "indexing the network"; });
   return networks_.emplace_back(relation.sources, budget);
+}
+
+void Engine::intervene(std::vector<std::pair<Term, bool>> forced) {
+  const auto mark = [&](bool is_intervened) {
+    for (const auto& [atom, value] : interventions) {
+      Predicate& name = program.predicate(kUserModule, atom.principal());
+      link(program, loader, name);
+      name.target->is_intervened = is_intervened;
+      ++program.version;
+    }
+  };
+  mark(false);
+  interventions = std::move(forced);
+  mark(true);
 }
 
 void Engine::warn(const std::string& message, Position position) const {

@@ -35,6 +35,8 @@ class Engine {
   Id add_site(Id module, Term goal, Position position);
   /// Valid until the next call. Those of unchanged tables are built once.
   Network& network_of(const Reachability& relation);
+  /// Forces some ground atoms true or false, in place of those that were forced before.
+  void intervene(std::vector<std::pair<Term, bool>> forced);
   void warn(const std::string& message, Position position) const;
 
   Budget& budget;
@@ -42,6 +44,10 @@ class Engine {
   Program program;
   Loader loader;
   Calculator calculator;
+  std::vector<std::pair<Term, bool>> interventions;
+  /// What the layers above the engine offer to programs: each takes stored arguments and gives a stored result.
+  std::function<Term(Term goal, Term options)> infer;
+  std::vector<std::function<Term(Term goal)>> foreign_predicates;
   /// While there is one, it decides all choices.
   World* world = nullptr;
   /// How many machines are running inside each other.

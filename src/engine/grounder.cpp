@@ -3,8 +3,22 @@
 #include <fmt/core.h>
 
 #include "program/goal.hpp"
+#include "program/lints.hpp"
+#include "term/walk.hpp"
 
 namespace haply {
+
+void require_one_start_of_trials(const Program& program, const Subject& goal) {
+  const auto makes_trials = [&](Term part) {
+    const Predicate* const predicate = program.find(kUserModule, (sym::is_negation(part) ? part[0] : part).principal());
+    return predicate != nullptr && predicate->makes_trials;
+  };
+  if (!goal.term.is(sym::kComma, 2) || std::ranges::count_if(operands_of(sym::kComma, goal.term), makes_trials) < 2)
+    return;
+  program.fail(ErrorKind::Unsupported, goal.position,
+               "each of these goals would start at the first of the repeated trials; put them into a clause of the "
+               "model, and ask for its head");
+}
 
 std::vector<Solution> Grounder::solve(Term goal, std::string_view role, Id module, Position position) {
   Term atom = goal;
@@ -14,6 +28,7 @@ std::vector<Solution> Grounder::solve(Term goal, std::string_view role, Id modul
                   fmt::format("the {} is {}, not a goal", role,
                               atom.is_numbered() ? "an unbound variable" : program_.show(atom)));
   }
+  require_one_start_of_trials(program_, {atom, position});
   std::vector<Solution> solutions = machine_.solve(goal, engine_.add_site(module, atom, position));
   for (const Solution& solution : solutions) {
     if (solution.instance == kUnknownAnswer) {
@@ -26,10 +41,12 @@ std::vector<Solution> Grounder::solve(Term goal, std::string_view role, Id modul
                               role, program_.show(solution.instance)));
   }
   // An instance that was found may have more proofs among those that were not.
-  if (const auto unknown = std::ranges::find(solutions, kUnknownAnswer, &Solution::instance); unknown != solutions.end()) {
+  if (const auto unknown = std::ranges::find(solutions, kUnknownAnswer, &Solution::instance);
+      unknown != solutions.end()) {
     const Literal beyond = unknown->literal;
     solutions.erase(unknown);
-    for (Solution& solution : solutions) solution.literal = machine_.ground.disjoin(std::array{solution.literal, beyond});
+    for (Solution& solution : solutions)
+      solution.literal = machine_.ground.disjoin(std::array{solution.literal, beyond});
     if (solutions.empty() || !goal.is_constant()) solutions.push_back({goal, beyond});
   }
   if (solutions.empty()) solutions.push_back({goal, kNever});
@@ -51,7 +68,8 @@ void Grounder::add_evidence(Term literal, Id module, Position position) {
   bool value = true;
   for (; sym::is_negation(literal); literal = literal[0]) value = !value;
   for (const Solution& solution : solve(literal, "evidence", module, position)) {
-    grounding_.evidence.push_back({value ? solution.instance : program_.store.compound(sym::kNot, {solution.instance}), position});
+    grounding_.evidence.push_back(
+        {value ? solution.instance : program_.store.compound(sym::kNot, {solution.instance}), position});
     grounding_.problem.evidence.push_back(solution.literal.negated_if(!value));
   }
 }
@@ -96,9 +114,8 @@ std::vector<Subject> Grounder::own_evidence() {
       const Term value = arity == 1 ? sym::kTrue : term[1];
       if (value == sym::kTrue || value == sym::kFalse) {
         literals.push_back({value == sym::kTrue ? term[0] : program_.store.compound(sym::kNot, {term[0]}), position});
-      } else if (value != Term::atom(sym::of("none"))) {
-        engine_.warn(fmt::format("{} observes nothing, since its value is neither true nor false", program_.show(term)),
-                     position);
+      } else if (!is_truth_value(value)) {
+        engine_.warn(observes_nothing(program_, term), position);
       }
     }
   }

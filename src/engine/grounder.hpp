@@ -29,10 +29,14 @@ struct Goals {
   std::vector<Subject> evidence;
 };
 
+/// Refuses a conjunction whose goals would share their repeated trials.
+void require_one_start_of_trials(const Program& program, const Subject& goal);
+
 /// Grounds queries and evidence into one program.
 class Grounder {
  public:
-  explicit Grounder(Engine& engine, Labels labels = Labels::Probabilities) : engine_(engine), program_(engine.program), machine_(engine) {
+  explicit Grounder(Engine& engine, Labels labels = Labels::Probabilities)
+      : engine_(engine), program_(engine.program), machine_(engine) {
     linearize_closures(program_);
     machine_.choices.labels = labels;
   }

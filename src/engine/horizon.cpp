@@ -37,12 +37,16 @@ Cost Machine::cost_of_assumed() {
   return cost;
 }
 
-Cost Machine::cost_of_derivation() { return plus(cost_of_assumed(), table_ == kNone ? 0 : exploration.call_costs[table_]); }
+Cost Machine::cost_of_derivation() {
+  return plus(cost_of_assumed(), table_ == kNone ? 0 : exploration.call_costs[table_]);
+}
 
 Machine::Code Machine::call_at_horizon(Predicate& predicate, Term goal) {
-  const bool may_stop = mode() == Mode::Set && predicate.is_uncertain && predicate.is_recursive && !predicate.is_condition;
+  const bool may_stop =
+      mode() == Mode::Set && predicate.is_uncertain && predicate.is_recursive && !predicate.is_condition;
   if (may_stop && goal.is_constant() && exploration.horizon.arc_count > 0) {
-    if (const std::optional<Literal> literal = connection(predicate, goal)) return assumptions.assume(*literal) ? &kProceed : &kFail;
+    if (const std::optional<Literal> literal = connection(predicate, goal))
+      return assumptions.assume(*literal) ? &kProceed : &kFail;
   }
   if (!exploration.weighs_calls()) return nullptr;
   const Cost cost = plus(cost_of_derivation(), kCostPerCall);
@@ -58,7 +62,8 @@ Machine::Code Machine::call_at_horizon(Predicate& predicate, Term goal) {
 bool Machine::is_beyond_horizon(const Table& table) {
   // Answers that cost nothing must end too, so a crowd of them counts as a cost.
   const Cost crowd = cost_of(1 / (1 + table.answer_count / 256.0));
-  return table.is_cyclic && table.predicate->is_uncertain && plus(cost_of_derivation(), crowd) > exploration.horizon.cost;
+  return table.is_cyclic && table.predicate->is_uncertain &&
+         plus(cost_of_derivation(), crowd) > exploration.horizon.cost;
 }
 
 void Machine::note_cost(Literal answer, bool is_first_proof) {
@@ -81,11 +86,15 @@ Machine::Code Machine::give_unknown_answer() {
 
 std::optional<Literal> Machine::connection(Predicate& predicate, Term goal) {
   const std::optional<Reachability> relation = as_reachability(program, predicate);
-  if (!relation || goal[0] == goal[1]) return relation && relation->is_reflexive ? std::optional(kAlways) : std::nullopt;
-  const auto [id, is_new] = exploration.connections.insert(store.compound(sym::kTuple, {goal, Term::integer(predicate.id)}).bits());
+  if (!relation || goal[0] == goal[1])
+    return relation && relation->is_reflexive ? std::optional(kAlways) : std::nullopt;
+  const auto [id, is_new] =
+      exploration.connections.insert(store.compound(sym::kTuple, {goal, Term::integer(predicate.id)}).bits());
   // A corridor has a size of its own, so it does not count against the allowance.
   const std::uint64_t before = engine.budget.work();
-  if (is_new) exploration.connection_literals.push_back(ground_corridor(engine.network_of(*relation), goal, predicate.clauses[0].position));
+  if (is_new)
+    exploration.connection_literals.push_back(
+        ground_corridor(engine.network_of(*relation), goal, predicate.clauses[0].position));
   work_end_ += static_cast<double>(engine.budget.work() - before);
   return exploration.connection_literals[id];
 }
@@ -103,7 +112,9 @@ Literal Machine::ground_corridor(Network& network, Term goal, Position position)
   const auto reaches_target = [&](Id node) {
     if (node == target) return kAlways;
     const auto [place, is_new] = nodes.insert(node);
-    if (is_new) reaches.push_back(Literal::of(ground.add_atom(store.compound(goal.name(), {network.term_of(node), goal[1]}), position)));
+    if (is_new)
+      reaches.push_back(
+          Literal::of(ground.add_atom(store.compound(goal.name(), {network.term_of(node), goal[1]}), position)));
     return reaches[place];
   };
   const auto add_rule = [&](Literal head, Literal first, Literal second) {
@@ -111,7 +122,9 @@ Literal Machine::ground_corridor(Network& network, Term goal, Position position)
     std::erase(scratch_literals_, kAlways);
     ground.add_rule(head.atom(), scratch_literals_);
   };
-  const auto is_closed = [&](Network::Direction direction, Id node) { return std::ranges::binary_search(corridor.closed[direction], node); };
+  const auto is_closed = [&](Network::Direction direction, Id node) {
+    return std::ranges::binary_search(corridor.closed[direction], node);
+  };
   const Literal root = reaches_target(source);
   // All that was left out counts as one node, which may be reached from wherever an arc is missing.
   const Literal elsewhere = is_closed(Network::Backward, target) ? Literal::of(ground.add_atom()) : kAlways;
@@ -125,7 +138,8 @@ Literal Machine::ground_corridor(Network& network, Term goal, Position position)
     engine.budget.spend(30);
   }
   for (Id place = 0; is_partial && place < (horizon.wants_cuts ? nodes.size() : 1); ++place) {
-    if (!is_closed(Network::Forward, static_cast<Id>(nodes.key(place)))) add_rule(reaches[place], open_beyond(corridor.reach), elsewhere);
+    if (!is_closed(Network::Forward, static_cast<Id>(nodes.key(place))))
+      add_rule(reaches[place], open_beyond(corridor.reach), elsewhere);
   }
   return root;
 }

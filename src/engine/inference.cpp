@@ -2,7 +2,6 @@
 
 #include <fmt/format.h>
 
-
 namespace haply {
 namespace {
 
@@ -59,7 +58,9 @@ std::vector<Id> clashing_evidence(const Problem& problem, Budget& budget) {
 }  // namespace
 
 void refuse_evidence(const Program& program, const Grounding& grounding) {
-  if (grounding.reach < kImpossible) program.fail(ErrorKind::InconsistentEvidence, grounding.evidence.back().position, "the evidence holds in no possible world; remove some of it");
+  if (grounding.reach < kImpossible)
+    program.fail(ErrorKind::InconsistentEvidence, grounding.evidence.back().position,
+                 "the evidence holds in no possible world; remove some of it");
   const std::vector<Id> clash = clashing_evidence(grounding.problem, program.store.budget());
   std::vector<std::string> others;
   for (const Id place : std::span(clash).subspan(1)) others.push_back(program.show(grounding.evidence[place].term));

@@ -8,7 +8,8 @@
 
 namespace haply {
 
-LazySampling::LazySampling(Engine& engine, const Goals& goals, std::uint64_t seed) : engine_(engine), seed_(seed), world_(engine), scope_(engine, &world_), machine_(engine) {
+LazySampling::LazySampling(Engine& engine, const Goals& goals, std::uint64_t seed)
+    : engine_(engine), seed_(seed), world_(engine), scope_(engine, &world_), machine_(engine) {
   linearize_closures(engine.program);
   for (const Subject& query : goals.queries) {
     queries_.push_back(call_of(query));
@@ -17,13 +18,17 @@ LazySampling::LazySampling(Engine& engine, const Goals& goals, std::uint64_t see
   for (const Subject& literal : goals.evidence) {
     evidence_.push_back(call_of(literal));
     if (literal.term.is_constant()) continue;
-    engine.program.fail(ErrorKind::NonGround, literal.position,
-                        fmt::format("this program is sampled one world at a time, so the evidence {} must have no variables", engine.program.show(literal.term)));
+    engine.program.fail(
+        ErrorKind::NonGround, literal.position,
+        fmt::format("this program is sampled one world at a time, so the evidence {} must have no variables",
+                    engine.program.show(literal.term)));
   }
 }
 
 LazySampling::Call LazySampling::call_of(const Subject& subject) {
-  const Term goal = subject.term.is_constant() ? engine_.program.store.compound(sym::of("once"), {subject.term}) : subject.term;
+  require_one_start_of_trials(engine_.program, subject);
+  const Term goal =
+      subject.term.is_constant() ? engine_.program.store.compound(sym::of("once"), {subject.term}) : subject.term;
   return {subject, goal, engine_.add_site(kUserModule, subject.term, subject.position)};
 }
 
@@ -38,7 +43,9 @@ std::vector<Solution> LazySampling::solve(const Call& call) {
   std::vector<Solution> solutions = machine_.solve(call.goal, call.site);
   std::erase_if(solutions, [&](const Solution& solution) {
     if (solution.literal == kAlways) return false;
-    return infer_exactly(engine_.program, {Extractor(machine_.ground).extract({&solution.literal, 1}, {})}, {}).probabilities[0].is_zero();
+    return infer_exactly(engine_.program, {Extractor(machine_.ground).extract({&solution.literal, 1}, {})}, {})
+        .probabilities[0]
+        .is_zero();
   });
   return solutions;
 }
@@ -52,7 +59,9 @@ bool LazySampling::draw(std::uint64_t number) {
   if (std::ranges::any_of(evidence_, [&](const Call& call) { return solve(call).empty(); })) return false;
   holding_.clear();
   for (const Call& call : queries_) {
-    for (const Solution& solution : solve(call)) holding_.push_back(number_of(call.subject.term.is_constant() ? call.subject.term : solution.instance, call.subject.position));
+    for (const Solution& solution : solve(call))
+      holding_.push_back(
+          number_of(call.subject.term.is_constant() ? call.subject.term : solution.instance, call.subject.position));
   }
   sort_unique(holding_);
   if (!world_.is_previous_wanted) return true;
@@ -78,7 +87,9 @@ Sampler LazySampling::sampler() {
     return tally;
   };
   return {.method = evidence_.empty() ? "lazy sampling" : "lazy sampling, rejecting those against the evidence",
-          .make_source = [source](Budget&) { return source; }, .is_parallel = false, .patience = 1 << 24};
+          .make_source = [source](Budget&) { return source; },
+          .is_parallel = false,
+          .patience = 1 << 24};
 }
 
 std::optional<Grounding> ground_for_sampling(Engine& engine, const Goals& goals) {

@@ -204,7 +204,9 @@ inline Machine::Code Machine::try_row(Predicate& predicate, Id row) {
   }
   if (clause.label != Row::kCertain) {
     const Predicate& home = *predicate.facts_home;
-    return (engine.world ? engine.world->has_fact(home, row) : assumptions.assume(choices.of_fact(home, row))) ? &kProceed : &kFail;
+    return (engine.world ? engine.world->has_fact(home, row) : assumptions.assume(choices.of_fact(home, row)))
+               ? &kProceed
+               : &kFail;
   }
   if (keeps_certain_facts_ && !program.modules[predicate.module].is_library) [[unlikely]] {
     assumptions.assume(choices.of_fact(*predicate.facts_home, row), Assumptions::kEverywhere);
@@ -231,8 +233,8 @@ inline Machine::Code Machine::call(Predicate& name) {
   if (name.version != program.version) [[unlikely]]
     relink(name);
   Predicate& predicate = *name.target;
-  const bool is_plain = predicate.call_style == CallStyle::Plain ||
-                        (predicate.call_style == CallStyle::Watched && !watch_.is_looking());
+  const bool is_plain =
+      predicate.call_style == CallStyle::Plain || (predicate.call_style == CallStyle::Watched && !watch_.is_looking());
   return is_plain ? resolve(predicate) : call_specially(predicate);
 }
 

@@ -168,7 +168,10 @@ class Machine {
   Code resume(Id consumer);
   Code next_answer();
   Code schedule();
-  void record_answer();
+  /// A clause gives no answer that an intervention forces.
+  void record_answer(bool is_imposed = false);
+  void record_forced_answers(const Predicate& predicate);
+  bool is_forced(const Table& table, std::span<const Term> values);
   void note_answer(Id table, Id answer, std::span<const Term> values);
 
   // horizon.cpp

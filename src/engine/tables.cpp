@@ -8,7 +8,7 @@ namespace haply {
 
 std::pair<Id, bool> Tables::open(Predicate& predicate, Term goal, Id effects) {
   const Id slot = goal_ids_.insert(mix(predicate.id, goal.bits()), size_of(latest_), is_for(predicate, goal));
-if (slot == latest_.size()) {
+  if (slot == latest_.size()) {
     latest_.emplace_back();
   } else if (const Table& table = tables_[latest_[slot]];
              !table.is_complete() || (!table.is_stale && table.generation == program_.generation)) {

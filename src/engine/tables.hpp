@@ -86,7 +86,9 @@ class Tables {
 
  private:
   [[nodiscard]] auto is_for(const Predicate& predicate, Term goal) const {
-    return [this, &predicate, goal](Id slot) { return tables_[latest_[slot]].goal == goal && tables_[latest_[slot]].predicate == &predicate; };
+    return [this, &predicate, goal](Id slot) {
+      return tables_[latest_[slot]].goal == goal && tables_[latest_[slot]].predicate == &predicate;
+    };
   }
   void wake(Id consumer);
   void release_consumers(Table& table);

@@ -40,7 +40,25 @@ Machine::Code Machine::call_tabled(Predicate& predicate) {
   set_mode(Mode::Set);
   continuation_ = sym::kNil;
   continuation_ = frame(&kNewAnswer, variables_);
+  if (predicate.is_intervened) [[unlikely]]
+    record_forced_answers(predicate);
   return resolve(predicate);
+}
+
+void Machine::record_forced_answers(const Predicate& predicate) {
+  for (const auto& [atom, value] : engine.interventions) {
+    const Heap::Checkpoint start = heap.checkpoint();
+    bool matches = value && atom.principal() == predicate.functor;
+    for (Id i = 0; matches && i < atom.arity(); ++i) matches = heap.unify(registers_[i], atom[i]);
+    if (matches) record_answer(true);
+    heap.restore(start);
+  }
+}
+
+bool Machine::is_forced(const Table& table, std::span<const Term> values) {
+  scratch_.assign(values.begin(), values.end());
+  const Term atom = store.intern(heap.instantiate(table.goal, scratch_));
+  return std::ranges::count(engine.interventions, atom, &std::pair<Term, bool>::first) > 0;
 }
 
 Machine::Code Machine::call_condition(Predicate& predicate, bool is_negated) {
@@ -64,7 +82,7 @@ Machine::Code Machine::use_table(Id id) {
     return &kFail;
   }
   if (exploration.is_partial() && table.is_uncertain && mode() != Mode::Set) throw Horizon::NeedsWhole();
-  if (table.repeats && !table.is_cyclic && !table.predicate->is_declared_tabled) {
+  if (table.repeats && !table.is_cyclic && !table.predicate->is_declared_tabled && !table.predicate->is_intervened) {
     // The table has lost how often, and in which order, the answers were proved.
     if (mode() == Mode::Bag || (mode() == Mode::First && table.first_answer != table.last_answer)) {
       return resolve(*table.predicate);
@@ -96,7 +114,7 @@ void Machine::suspend(Id table) {
   variables_.push_back(continuation_);
   Consumer consumer{.state = heap.snapshot(heap.compound(sym::kTuple, variables_)), .table = table, .caller = table_};
   if (holds_mark(consumer.state)) {
-refuse(
+    refuse(
         fmt::format("{} depends on itself through findall, a cut or the condition of an if-then-else, "
                     "which need all its answers first",
                     program.show(tables_[table].goal)));
@@ -132,16 +150,16 @@ Machine::Code Machine::next_answer() {
   }
   choice.tabled.last = id;
   const TabledAnswer& answer = tables_.answer(id);
-  if (answer.values == kUnknownAnswer) [[unlikely]] return assumptions.assume(answer.literal) ? give_unknown_answer() : &kFail;
+  const bool is_unknown = answer.values == kUnknownAnswer;
   const std::span<const Term> variables = std::span(saved_arguments_).subspan(choice.first_argument);
   const Term values = heap.instantiate(answer.values);
-  for (Id i = 0; i < variables.size(); ++i) {
+  for (Id i = 0; i < variables.size() && !is_unknown; ++i) {
     heap.unify(variables[i], variables.size() == 1 ? values : values[i]);
   }
   if (consumer == kNone && answer.next == kNone) cut_to(stack_.size() - 1);
   engine.budget.spend(2);
   const Id scope = answer.is_certain ? Assumptions::kEverywhere : Assumptions::kOwnBranch;
-  return assumptions.assume(answer.literal, scope) ? &kProceed : &kFail;
+  return !assumptions.assume(answer.literal, scope) ? &kFail : is_unknown ? give_unknown_answer() : &kProceed;
 }
 
 // The clauses of the newest generator are exhausted.
@@ -163,8 +181,10 @@ Machine::Code Machine::schedule() {
   return use_table(table);
 }
 
-void Machine::record_answer() {
+void Machine::record_answer(bool is_imposed) {
   const std::span<const Term> variables = continuation_.arguments().subspan(kFrameHeader);
+  if (tables_[table_].predicate->is_intervened && !is_imposed && is_forced(tables_[table_], variables)) [[unlikely]]
+    return;
   if (exploration.weighs_calls() && !variables.empty() && is_beyond_horizon(tables_[table_])) [[unlikely]] {
     assumptions.assume(open_beyond(0));
     give_unknown_answer();

@@ -1,5 +1,7 @@
 #include "engine/world.hpp"
 
+#include <fmt/core.h>
+
 #include "engine/distributions.hpp"
 #include "engine/machine.hpp"
 
@@ -8,17 +10,21 @@ namespace haply {
 World* World::Scope::enter(World* world) {
   Program& program = engine_.program;
   if (std::exchange(program.is_one_world, world != nullptr) != (world != nullptr)) ++program.version;
-  engine_.calculator.value_of = nullptr;
-  if (world != nullptr) {
-    engine_.calculator.value_of = [world, &engine = engine_](Term atom) {
-      const Predicate* const predicate = engine.program.find(kUserModule, atom.principal());
-      if (predicate == nullptr || !predicate->makes_choices) return Term();
-      atom = engine.program.store.intern(atom);
-      if (!world->value_of(atom)) Machine(engine).solve(atom, engine.add_site(kUserModule, atom, kNowhere));
-      return world->value_of(atom);
-    };
-  }
   return std::exchange(engine_.world, world);
+}
+
+Term World::value_in(Engine& engine, Term atom) {
+  Program& program = engine.program;
+  const Predicate* const predicate = program.find(kUserModule, atom.principal());
+  const auto gives_it_a_value = [&](const AnnotatedDisjunction& clause) {
+    return clause.home == predicate && is_distribution(program.store, clause.labels[0]);
+  };
+  if (predicate == nullptr || std::ranges::none_of(program.disjunctions, gives_it_a_value)) return {};
+  atom = program.store.intern(atom);
+  if (engine.world == nullptr)
+    refuse(fmt::format("the value of {} needs sampling: use haply sample or --method montecarlo", program.show(atom)));
+  if (!engine.world->value_of(atom)) Machine(engine).solve(atom, engine.add_site(kUserModule, atom, kNowhere));
+  return engine.world->value_of(atom);
 }
 
 void World::start(Random random) {

@@ -36,6 +36,8 @@ class World {
 
   /// What a distribution gave the stored atom, if it has been called.
   [[nodiscard]] Term value_of(Term atom) const;
+  /// The same in the engine's world, after calling the atom if need be. None if it has no distribution.
+  static Term value_in(Engine& engine, Term atom);
   /// The outcomes drawn so far, as atoms of `choices()`.
   [[nodiscard]] const std::vector<Id>& outcomes() const { return outcomes_; }
   [[nodiscard]] const GroundProgram& choices() const { return ground_; }

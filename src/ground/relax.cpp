@@ -2,12 +2,19 @@
 
 namespace haply {
 
-Relaxation::Relaxation(const GroundProgram& old, std::vector<bool> is_unknown, ImageOfOutcome image_of_outcome, GroundProgram& copy, Budget& budget)
-    : old_(old), image_of_outcome_(std::move(image_of_outcome)), copy_(copy), budget_(budget), hangs_(old.atom_count()), copies_(2 * std::size_t{old.atom_count()}, kNone) {
+Relaxation::Relaxation(const GroundProgram& old, std::vector<bool> is_unknown, ImageOfOutcome image_of_outcome,
+                       GroundProgram& copy, Budget& budget)
+    : old_(old),
+      image_of_outcome_(std::move(image_of_outcome)),
+      copy_(copy),
+      budget_(budget),
+      hangs_(old.atom_count()),
+      copies_(2 * std::size_t{old.atom_count()}, kNone) {
   std::vector<std::pair<Id, Id>> reads;
   std::vector<Id> reached;
   for (Id atom = 1; atom < old.atom_count(); ++atom) {
-    if (old.atom(atom).is_open() || (old.atom(atom).is_outcome() && is_unknown[old.atom(atom).choice])) hangs_[reached.emplace_back(atom)] = true;
+    if (old.atom(atom).is_open() || (old.atom(atom).is_outcome() && is_unknown[old.atom(atom).choice]))
+      hangs_[reached.emplace_back(atom)] = true;
     for (const auto body : old.bodies(atom)) {
       for (const Literal literal : body) reads.emplace_back(literal.atom(), atom);
     }
@@ -28,7 +35,8 @@ Literal Relaxation::name(Literal literal, Outlook outlook) {
   const bool is_hopeful = hangs_on_unknown(literal) && (outlook == Outlook::Possible) != literal.negated();
   const Id place = 2 * literal.atom() + (is_hopeful ? 1 : 0);
   if (atom.is_outcome() && hangs_on_unknown(literal)) {
-    if (copies_[place] == kNone) copies_[place] = image_of_outcome_(literal.atom(), is_hopeful ? Outlook::Possible : Outlook::Sure).code();
+    if (copies_[place] == kNone)
+      copies_[place] = image_of_outcome_(literal.atom(), is_hopeful ? Outlook::Possible : Outlook::Sure).code();
   } else if (copies_[place] == kNone && atom.is_outcome()) {
     const auto [first, count, origin] = old_.choice(atom.choice);
     const Id first_copy = copy_.add_choice_of(old_, atom.choice);
@@ -47,7 +55,8 @@ Literal Relaxation::image(Literal literal, Outlook outlook) {
     for (const auto original : old_.bodies(place / 2)) {
       body.clear();
       for (const Literal part : original) {
-        if (body.empty() || body.back() != kNever) body.push_back(name(part, place % 2 == 1 ? Outlook::Possible : Outlook::Sure));
+        if (body.empty() || body.back() != kNever)
+          body.push_back(name(part, place % 2 == 1 ? Outlook::Possible : Outlook::Sure));
       }
       std::erase(body, kAlways);
       if (!contains(body, kNever)) copy_.add_rule(Literal::from_code(copies_[place]).atom(), body);
@@ -60,7 +69,8 @@ Literal Relaxation::image(Literal literal, Outlook outlook) {
 
 Literal OutcomeSwitches::switch_of(Id outcome) {
   if (switches_[outcome] == kNone) {
-    switches_[outcome] = copy_.add_choice(std::array{Outcome{old_.atom(outcome).name, 0.5}, Outcome{{}, 0.5}}, old_.atom(outcome).position);
+    switches_[outcome] = copy_.add_choice(std::array{Outcome{old_.atom(outcome).name, 0.5}, Outcome{{}, 0.5}},
+                                          old_.atom(outcome).position);
   }
   return Literal::of(switches_[outcome]);
 }
@@ -80,7 +90,9 @@ Problem relax(const Problem& problem, Outlook outlook, const std::vector<bool>& 
   is_unknown.flip();
   is_unknown.resize(problem.program.choice_count());
   Problem relaxed;
-  Relaxation relaxation(problem.program, is_unknown, [](Id, Outlook own) { return own == Outlook::Possible ? kAlways : kNever; }, relaxed.program, budget);
+  Relaxation relaxation(
+      problem.program, is_unknown, [](Id, Outlook own) { return own == Outlook::Possible ? kAlways : kNever; },
+      relaxed.program, budget);
   for (const Literal literal : problem.evidence) relaxed.evidence.push_back(relaxation.image(literal, outlook));
   return relaxed;
 }

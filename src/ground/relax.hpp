@@ -19,7 +19,8 @@ class Relaxation {
   using ImageOfOutcome = std::function<Literal(Id outcome, Outlook outlook)>;
 
   /// Open atoms are unknown too.
-  Relaxation(const GroundProgram& old, std::vector<bool> is_unknown, ImageOfOutcome image_of_outcome, GroundProgram& copy, Budget& budget);
+  Relaxation(const GroundProgram& old, std::vector<bool> is_unknown, ImageOfOutcome image_of_outcome,
+             GroundProgram& copy, Budget& budget);
 
   Literal image(Literal literal, Outlook outlook);
   [[nodiscard]] bool hangs_on_unknown(Literal literal) const { return hangs_[literal.atom()]; }
@@ -40,7 +41,8 @@ class Relaxation {
 class OutcomeSwitches {
  public:
   /// An outcome has the `meaning` where its switch is on, and the other outlook where those of its rivals are all off.
-  OutcomeSwitches(const GroundProgram& old, Outlook meaning, GroundProgram& copy) : old_(old), meaning_(meaning), copy_(copy), switches_(old.atom_count(), kNone) {}
+  OutcomeSwitches(const GroundProgram& old, Outlook meaning, GroundProgram& copy)
+      : old_(old), meaning_(meaning), copy_(copy), switches_(old.atom_count(), kNone) {}
 
   Literal operator()(Id outcome, Outlook outlook);
   /// The atom of each outcome's switch, or kNone. The next atom is the switch being off.

@@ -1,13 +1,20 @@
 #include "learn/batches.hpp"
 
+#include "base/message.hpp"
 #include "base/parallel.hpp"
 
 namespace haply {
 
 class Batches::Worker {
  public:
-  Worker(const Batches& batches, std::span<const double> weights, const Factor& factor, bool is_logarithmic, std::vector<Real>& roots)
-      : gradient(factor ? weights.size() : 0), batches_(batches), weights_(weights), factor_(factor), is_logarithmic_(is_logarithmic), roots_(roots) {}
+  Worker(const Batches& batches, std::span<const double> weights, const Factor& factor, bool is_logarithmic,
+         std::vector<Real>& roots)
+      : gradient(factor ? weights.size() : 0),
+        batches_(batches),
+        weights_(weights),
+        factor_(factor),
+        is_logarithmic_(is_logarithmic),
+        roots_(roots) {}
 
   void run(const Batch& batch) {
     const Shape& shape = *batch.shape;
@@ -27,7 +34,8 @@ class Batches::Worker {
     for (Id lane = 0; lane < batch.items.size(); ++lane) {
       const double root = values_[tape.root].values[lane];
       root < kTiny ? void(run_alone<Real>(shape, batch.items[lane])) : void(roots_[batch.items[lane]] = root);
-      if (factor_ && root >= kTiny) seeds.values[lane] = factor_(batch.items[lane], root) / (is_logarithmic_ ? root : 1);
+      if (factor_ && root >= kTiny)
+        seeds.values[lane] = factor_(batch.items[lane], root) / (is_logarithmic_ ? root : 1);
     }
     if (!factor_) return;
     // The derivatives by the shared leaves add up over the batches of a shape.
@@ -44,7 +52,8 @@ class Batches::Worker {
 
   void finish() {
     for (Id leaf = 0; factor_ && loaded_ != nullptr && leaf < loaded_->slots.size(); ++leaf) {
-      for (Id lane = 0; loaded_->slots[leaf] != kNone && lane < Lanes::kCount; ++lane) gradient[loaded_->slots[leaf]] += derivatives_[Tape::kFirstLeaf + leaf].values[lane];
+      for (Id lane = 0; loaded_->slots[leaf] != kNone && lane < Lanes::kCount; ++lane)
+        gradient[loaded_->slots[leaf]] += derivatives_[Tape::kFirstLeaf + leaf].values[lane];
     }
   }
 
@@ -62,7 +71,8 @@ class Batches::Worker {
     values_.assign(shape.tape.size(), Lanes());
     derivatives_.assign(factor_ ? shape.tape.size() : 0, Lanes());
     values_[Circuit::kOne] = Lanes(1);
-    for (Id leaf = 0; leaf < shape.slots.size(); ++leaf) values_[Tape::kFirstLeaf + leaf] = Lanes(shape.slots[leaf] == kNone ? 0 : weights_[shape.slots[leaf]]);
+    for (Id leaf = 0; leaf < shape.slots.size(); ++leaf)
+      values_[Tape::kFirstLeaf + leaf] = Lanes(shape.slots[leaf] == kNone ? 0 : weights_[shape.slots[leaf]]);
   }
 
   template <typename Number>
@@ -124,7 +134,8 @@ Id Batches::add_item(Id shape, std::span<const Id> own_slots) {
   return id;
 }
 
-Batches::Result Batches::evaluate(std::span<const double> weights, const Factor& factor, bool is_logarithmic, Budget& budget) {
+Batches::Result Batches::evaluate(std::span<const double> weights, const Factor& factor, bool is_logarithmic,
+                                  Budget& budget) {
   constexpr std::size_t kWorkPerTask = 1 << 14;
   constexpr std::size_t kMostTasks = 64;
   std::vector<Batch> batches;
@@ -136,16 +147,51 @@ Batches::Result Batches::evaluate(std::span<const double> weights, const Factor&
     }
   }
   // The tasks do not depend on the threads, so neither does the rounding.
-  const std::size_t task_count = std::clamp<std::size_t>(work / (kWorkPerTask + 4 * weights.size()), 1, std::clamp<std::size_t>(batches.size(), 1, kMostTasks));
+  const std::size_t task_count = std::clamp<std::size_t>(work / (kWorkPerTask + 4 * weights.size()), 1,
+                                                         std::clamp<std::size_t>(batches.size(), 1, kMostTasks));
   Result result{std::vector<Real>(item_count()), std::vector<double>(weights.size())};
   std::vector<std::vector<double>> gradients(task_count);
-  run_in_parallel(budget, task_count, [&](std::size_t task) {
-    Worker worker(*this, weights, factor, is_logarithmic, result.roots);
-    for (std::size_t i = batches.size() * task / task_count; i < batches.size() * (task + 1) / task_count; ++i) worker.run(batches[i]);
+  const auto batches_of = [&](std::size_t task) {
+    return std::span(batches)
+        .first(batches.size() * (task + 1) / task_count)
+        .subspan(batches.size() * task / task_count);
+  };
+  const auto run = [&](std::size_t task, std::span<const double> own_weights) {
+    Worker worker(*this, own_weights, factor, is_logarithmic, result.roots);
+    for (const Batch& batch : batches_of(task)) worker.run(batch);
     worker.finish();
     gradients[task] = std::move(worker.gradient);
-  });
-  for (const std::vector<double>& gradient : gradients) std::ranges::transform(gradient, result.gradient, result.gradient.begin(), std::plus());
+  };
+  if (budget.limits().cluster && factor && task_count > 1) {
+    const auto each_root = [&](std::size_t task, auto visit) {
+      for (const Batch& batch : batches_of(task)) {
+        for (const Id item : batch.items) visit(result.roots[item]);
+      }
+    };
+    const auto serve = [&](const std::string& text) {
+      std::size_t task = 0;
+      std::vector<double> own_weights;
+      Message(text).read(task, own_weights);
+      run(std::min(task, task_count - 1), own_weights);
+      Message answer;
+      each_root(task, [&](Real root) { answer.write(root); });
+      return answer.write(gradients[task]).bytes;
+    };
+    std::vector<std::string> tasks;
+    for (std::size_t task = 0; task < task_count; ++task)
+      tasks.push_back(Message().write(task, std::vector(weights.begin(), weights.end())).bytes);
+    if (!phase_) phase_ = budget.phase_count++;
+    const std::vector<std::string> answers = budget.limits().cluster(*phase_, tasks, serve);
+    for (std::size_t task = 0; task < task_count; ++task) {
+      Message answer(answers.at(task));
+      each_root(task, [&](Real& root) { answer.read(root); });
+      answer.read(gradients[task]);
+    }
+  } else {
+    run_in_parallel(budget, task_count, [&](std::size_t task) { run(task, weights); });
+  }
+  for (const std::vector<double>& gradient : gradients)
+    std::ranges::transform(gradient, result.gradient, result.gradient.begin(), std::plus());
   budget.spend(work + 4 * std::size_t{item_count()});
   return result;
 }

@@ -47,6 +47,7 @@ class Batches {
   SequenceNumbering<Id> shape_keys_;
   SequenceNumbering<Id> items_;  ///< The shape, then the item's own slots.
   std::vector<Id> key_;
+  std::optional<std::size_t> phase_;  ///< For a cluster. All evaluations with a factor must have the same one.
 };
 
 }  // namespace haply

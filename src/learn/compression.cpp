@@ -5,7 +5,11 @@
 namespace haply {
 
 Compression::Compression(std::vector<Example> examples, Id fact_count, double epsilon, Budget& budget)
-    : examples_(std::move(examples)), states_(examples_.size()), is_deleted_(fact_count), epsilon_(epsilon), budget_(budget) {
+    : examples_(std::move(examples)),
+      states_(examples_.size()),
+      is_deleted_(fact_count),
+      epsilon_(epsilon),
+      budget_(budget) {
   std::vector<std::pair<Id, Id>> keyed;
   for (Id example = 0; example < examples_.size(); ++example) {
     for (const Role& role : examples_[example].roles) {
@@ -33,7 +37,8 @@ void Compression::evaluate(std::span<const Id> examples) {
     std::vector<std::pair<Id, double>> shifts;
     for (Id leaf = 0; leaf < leaves.size(); ++leaf) {
       const auto [fact, is_absence] = example.roles[leaf];
-      if (fact != kNone && !is_deleted_[fact]) shifts.emplace_back(fact, by_leaf[leaf] * ((is_absence ? 1 : 0) - leaves[leaf].weight));
+      if (fact != kNone && !is_deleted_[fact])
+        shifts.emplace_back(fact, by_leaf[leaf] * ((is_absence ? 1 : 0) - leaves[leaf].weight));
     }
     std::ranges::stable_sort(shifts, {}, [](const auto& shift) { return shift.first; });
     State& state = states[i] = {likelihood_at(example, probability), {}, states_[examples[i]].deletions_until_folding};
@@ -53,7 +58,8 @@ void Compression::evaluate(std::span<const Id> examples) {
 }
 
 Real Compression::likelihood() const {
-  return std::accumulate(states_.begin(), states_.end(), Real(1), [](Real product, const State& state) { return product * state.likelihood; });
+  return std::accumulate(states_.begin(), states_.end(), Real(1),
+                         [](Real product, const State& state) { return product * state.likelihood; });
 }
 
 std::pair<Id, double> Compression::best() const {
@@ -65,7 +71,8 @@ std::pair<Id, double> Compression::best() const {
   }
   std::pair<Id, double> best{kNone, -HUGE_VAL};
   for (Id fact = 0; fact < changes.size(); ++fact) {
-    if (!is_deleted_[fact] && changes[fact] > best.second + kRounding) best = {fact, std::abs(changes[fact]) < kRounding ? 0 : changes[fact]};
+    if (!is_deleted_[fact] && changes[fact] > best.second + kRounding)
+      best = {fact, std::abs(changes[fact]) < kRounding ? 0 : changes[fact]};
   }
   return best;
 }
@@ -82,7 +89,8 @@ void Compression::remove(Id fact) {
     // A fact that is certain can still be deleted, so only those that were count as constants.
     Tape marked = example.tape;
     for (Id leaf = 0; leaf < example.roles.size(); ++leaf) {
-      if (const Id other = example.roles[leaf].fact; other != kNone && !is_deleted_[other]) marked.leaves[leaf].weight = 0.5;
+      if (const Id other = example.roles[leaf].fact; other != kNone && !is_deleted_[other])
+        marked.leaves[leaf].weight = 0.5;
     }
     marked = without_constants(marked, budget_);
     marked.leaves = std::move(example.tape.leaves);

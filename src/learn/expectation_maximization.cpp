@@ -2,15 +2,18 @@
 
 namespace haply {
 
-void maximize_likelihood(Batches& batches, std::span<const double> counts, const Parameters& parameters, std::vector<double> weights,
-                         std::size_t iterations, double least_improvement, Fit& fit, Budget& budget) {
+void maximize_likelihood(Batches& batches, std::span<const double> counts, const Parameters& parameters,
+                         std::vector<double> weights, std::size_t iterations, double least_improvement, Fit& fit,
+                         Budget& budget) {
   using Weights = std::vector<double>;
   fit.is_touched.resize(weights.size());
   // Returns the loss of the given weights, and those that follow them.
   const auto step = [&](const Weights& from) {
-    const Batches::Result result = batches.evaluate(from, [&](Id item, double) { return counts[item]; }, true, budget);
+    const Batches::Result result = batches.evaluate(
+        from, [&](Id item, double) { return counts[item]; }, true, budget);
     double loss = 0;
-    for (Id item = 0; item < counts.size(); ++item) loss -= counts[item] == 0 ? 0 : counts[item] * result.roots[item].log();
+    for (Id item = 0; item < counts.size(); ++item)
+      loss -= counts[item] == 0 ? 0 : counts[item] * result.roots[item].log();
     Weights next = from;
     for (const Parameters::Group& group : parameters.groups()) {
       double total = 0;
@@ -44,7 +47,8 @@ void maximize_likelihood(Batches& batches, std::span<const double> counts, const
     Weights leap = second;
     for (const Parameters::Group& group : parameters.groups()) {
       for (Id slot = group.first; slot < group.end; ++slot) {
-        const double change = 2 * length * (first[slot] - weights[slot]) + length * length * (second[slot] - 2 * first[slot] + weights[slot]);
+        const double change = 2 * length * (first[slot] - weights[slot]) +
+                              length * length * (second[slot] - 2 * first[slot] + weights[slot]);
         leap[slot] = std::max(weights[slot] + change, second[slot] / 10);
       }
       Parameters::normalize(group, leap);

@@ -6,7 +6,8 @@
 
 namespace haply {
 
-SquaredError::SquaredError(Batches& batches, std::span<const Target> targets, const Parameters& parameters, Fit& fit, Budget& budget)
+SquaredError::SquaredError(Batches& batches, std::span<const Target> targets, const Parameters& parameters, Fit& fit,
+                           Budget& budget)
     : batches_(batches), parameters_(parameters), fit_(fit), budget_(budget) {
   std::vector<std::pair<Id, Target>> keyed;
   for (const Target& target : targets) keyed.emplace_back(target.item, target);
@@ -17,7 +18,8 @@ std::vector<double> SquaredError::logits_of(std::span<const double> weights) con
   constexpr double kLeast = 1e-300;
   std::vector<double> logits;
   for (const Parameters::Group& group : parameters_.groups()) {
-    for (Id slot = group.first; slot + 1 < group.end; ++slot) logits.push_back(std::log(std::max(weights[slot], kLeast) / std::max(weights[group.end - 1], kLeast)));
+    for (Id slot = group.first; slot + 1 < group.end; ++slot)
+      logits.push_back(std::log(std::max(weights[slot], kLeast) / std::max(weights[group.end - 1], kLeast)));
   }
   return logits;
 }
@@ -27,21 +29,25 @@ double SquaredError::operator()(std::span<const double> logits, std::span<double
   const double* logit = logits.data();
   for (const Parameters::Group& group : parameters_.groups()) {
     const Id count = group.end - group.first - 1;
-    const double highest = std::accumulate(logit, logit + count, 0.0, [](double a, double b) { return std::max(a, b); });
+    const double highest =
+        std::accumulate(logit, logit + count, 0.0, [](double a, double b) { return std::max(a, b); });
     for (Id i = 0; i <= count; ++i) weights[group.first + i] = std::exp((i < count ? *logit++ : 0) - highest);
     Parameters::normalize(group, weights);
   }
   const auto count = static_cast<double>(targets_.items().size());
   const auto slope = [&](Id item, double value) {
-    return std::accumulate(targets_[item].begin(), targets_[item].end(), 0.0, [&](double sum, const Target& target) { return sum + 2 * target.error(value) / count; });
+    return std::accumulate(targets_[item].begin(), targets_[item].end(), 0.0,
+                           [&](double sum, const Target& target) { return sum + 2 * target.error(value) / count; });
   };
   const Batches::Result result = batches_.evaluate(weights, slope, false, budget_);
   double loss = 0;
-  for (const Target& target : targets_.items()) loss += std::pow(target.error(result.roots[target.item].to_double()), 2) / count;
+  for (const Target& target : targets_.items())
+    loss += std::pow(target.error(result.roots[target.item].to_double()), 2) / count;
   auto out = gradient.begin();
   for (const Parameters::Group& group : parameters_.groups()) {
     double mean = 0;
-    for (Id slot = group.first; slot < group.end && group.mass > 0; ++slot) mean += weights[slot] * result.gradient[slot] / group.mass;
+    for (Id slot = group.first; slot < group.end && group.mass > 0; ++slot)
+      mean += weights[slot] * result.gradient[slot] / group.mass;
     for (Id slot = group.first; slot + 1 < group.end; ++slot) *out++ = weights[slot] * (result.gradient[slot] - mean);
   }
   if (loss < fit_.loss) std::tie(fit_.weights, fit_.loss) = std::pair(std::move(weights), loss);

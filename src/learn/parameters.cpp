@@ -39,7 +39,8 @@ std::vector<double> Parameters::start(Random random, bool keeps_starts) const {
     for (Id slot = group.first; slot < group.end; ++slot) {
       if (is_open(slot)) open_mass += std::exchange(weights[slot], 0.1 + random.uniform()), drawn += weights[slot];
     }
-    for (Id slot = group.first; slot < group.end; ++slot) weights[slot] = std::max(weights[slot] * (is_open(slot) ? open_mass / drawn : 1), kLeastShare * group.mass);
+    for (Id slot = group.first; slot < group.end; ++slot)
+      weights[slot] = std::max(weights[slot] * (is_open(slot) ? open_mass / drawn : 1), kLeastShare * group.mass);
     normalize(group, weights);
   }
   return weights;

@@ -13,7 +13,6 @@
 namespace haply {
 namespace {
 
-
 bool is_labelled(Term head) { return head.is(sym::of("::"), 2) || head.is(sym::of("~"), 2); }
 
 Term numbered_tuple(Store& store, Symbol name, std::span<const Id> numbers) {
@@ -89,7 +88,8 @@ class ClauseAdder {
                                 program_.indicator(predicate.functor)));
     }
     std::swap(support.clauses, predicate.clauses);
-    for (AnnotatedDisjunction& clause : program_.disjunctions) clause.home = clause.home == &predicate ? &support : clause.home;
+    for (AnnotatedDisjunction& clause : program_.disjunctions)
+      clause.home = clause.home == &predicate ? &support : clause.home;
     std::swap(support.callees, predicate.callees);
     std::swap(support.stationary_callees, predicate.stationary_callees);
     std::swap(support.makes_choices, predicate.makes_choices);
@@ -171,7 +171,8 @@ class ClauseAdder {
     std::vector<Id> required(clause_.variable_count);
     for (const Term head : disjunction.heads) count_variables(store_.budget(), head, required);
     for (const Term& label : disjunction.labels) {
-      for (const Term part : is_learnable(label) ? label.arguments().subspan(1) : std::span(&label, 1)) count_variables(store_.budget(), part, required);
+      for (const Term part : is_learnable(label) ? label.arguments().subspan(1) : std::span(&label, 1))
+        count_variables(store_.budget(), part, required);
     }
     for (std::vector<Term> goals{body}; !goals.empty();) {
       const Term goal = goals.back();

@@ -9,16 +9,6 @@
 namespace haply {
 namespace {
 
-bool may_cut(Term body) {
-  for (std::vector<Term> goals{body}; !goals.empty();) {
-    const Term goal = goals.back();
-    goals.pop_back();
-    if (goal == Term::atom(sym::of("!"))) return true;
-    if (is_control(goal)) goals.insert(goals.end(), goal.arguments().begin(), goal.arguments().end());
-  }
-  return false;
-}
-
 bool can_linearize(const Program& program, const Predicate& predicate) {
   if (predicate.written_transitivity != nullptr || predicate.support != nullptr || predicate.is_dynamic) return false;
   for (Id id = 0; id < predicate.clauses.size(); ++id) {
@@ -50,6 +40,16 @@ Predicate& add_steps(Program& program, Predicate& closure) {
 }
 
 }  // namespace
+
+bool may_cut(Term body) {
+  for (std::vector<Term> goals{body}; !goals.empty();) {
+    const Term goal = goals.back();
+    goals.pop_back();
+    if (goal == Term::atom(sym::of("!"))) return true;
+    if (is_control(goal)) goals.insert(goals.end(), goal.arguments().begin(), goal.arguments().end());
+  }
+  return false;
+}
 
 bool is_transitivity(Term head, Term body) {
   if (!body.is(sym::kComma, 2) || body[0].principal() != head.principal() || body[1].principal() != head.principal())

@@ -26,4 +26,7 @@ struct FlatClause {
 /// Whether the functor is rewritten before compiling, so that calling it means compiling a body.
 bool is_control(Term term);
 
+/// Whether a cut stands anywhere among the body's control constructs.
+bool may_cut(Term body);
+
 }  // namespace haply

@@ -115,9 +115,10 @@ class Linker {
       if (member->call_style >= CallStyle::Builtin || !member->is_defined) continue;
       const bool has_choice =
           member->has_bodies && !member->is_auxiliary() && !member->is_declared_untabled && !is_library(*member);
-      member->call_style = member->is_declared_tabled || (has_choice && is_tabled) ? CallStyle::Tabled
-                           : has_choice && may_be_tabled                           ? CallStyle::Watched
-                                                                                   : CallStyle::Plain;
+      member->call_style = member->is_declared_tabled || member->is_intervened || (has_choice && is_tabled)
+                               ? CallStyle::Tabled
+                           : has_choice && may_be_tabled ? CallStyle::Watched
+                                                         : CallStyle::Plain;
     }
   }
 

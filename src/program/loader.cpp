@@ -6,6 +6,8 @@
 
 #include "base/lists.hpp"
 #include "base/text_file.hpp"
+#include "dialect/dialect.hpp"
+#include "dialect/translation.hpp"
 #include "program/clauses.hpp"
 #include "program/trial.hpp"
 #include "term/walk.hpp"
@@ -16,8 +18,6 @@ namespace {
 namespace fs = std::filesystem;
 
 constexpr std::string_view kCore = "core/";
-
-bool is_directive(Term term) { return term.is(sym::of(":-"), 1) || term.is(sym::of("?-"), 1); }
 
 std::vector<Term> items_of(Budget& budget, Term term) {
   std::vector<Term> items;
@@ -44,8 +44,24 @@ Id Loader::load_text(std::string name, std::string text, Id module) {
   const Trial::Exemption lasting(program_);
   const Id importer = module;
   std::vector<Directive> directives;
+  const bool is_library = source.name.starts_with("library(");
+  const Position consulted_at = std::exchange(consulted_at_, kNowhere);
+  const Dialect dialect = is_library ? Dialect::ProbLog
+                          : this->dialect && consulted_at == kNowhere
+                              ? *this->dialect
+                              : recognise_dialect(source, program_.store, program_.operators);
+  const std::optional<Translated> translated =
+      is_library ? std::nullopt : translate(source, dialect, program_.store, program_.operators);
+  for (const Term functor : translated ? translated->trial_functors : std::vector<Term>())
+    program_.predicate(module, functor).makes_trials = true;
   Parser parser(program_.store, program_.operators, source.name, source.text);
-  while (const std::optional<Sentence> sentence = parser.next()) {
+  std::size_t taken = 0;
+  const auto next = [&] {
+    return !translated                            ? parser.next_of_many()
+           : taken < translated->sentences.size() ? std::optional(translated->sentences[taken++])
+                                                  : std::nullopt;
+  };
+  while (const std::optional<Sentence> sentence = next()) {
     const Position position = source.start + static_cast<Position>(sentence->offset);
     if (!is_directive(sentence->term)) {
       add_clause(program_, {sentence->term, sentence->variable_count, module, position});
@@ -53,7 +69,8 @@ Id Loader::load_text(std::string name, std::string text, Id module) {
       directives.push_back(directive);
     }
   }
-  if (module == kUserModule && !source.name.starts_with("library(")) program_.texts.push_back({&source, std::exchange(consulted_at_, kNowhere)});
+  if (module == kUserModule && !is_library)
+    program_.texts.push_back({&source, consulted_at, dialect, translated.has_value()});
   if (module != importer && importer == kUserModule) import(module, Term(), importer, source.start);
   for (const Directive& directive : directives) run_directive_(directive);
   return module;
@@ -130,7 +147,14 @@ void Loader::load_core() {
   }
 }
 
+void Loader::require_file_access(Position position) const {
+  if (is_safe)
+    program_.fail(ErrorKind::Unsupported, position,
+                  "under --safe a model cannot read files; name them on the command line instead");
+}
+
 fs::path Loader::beside(Position position, std::string_view name) const {
+  require_file_access(position);
   return position == kNowhere ? fs::path(name) : fs::path(program_.sources.at(position).name).parent_path() / name;
 }
 
@@ -146,9 +170,7 @@ fs::path Loader::find_file(Term file, Position position) const {
   for (const fs::path& stem : stems) {
     for (const char* suffix : {".pl", "", ".py"}) {
       const fs::path path = stem.string() + suffix;
-      if (std::error_code failure; !fs::is_regular_file(path, failure)) continue;
-      if (path.extension() != ".py") return path;
-      program_.fail(ErrorKind::Unsupported, position, fmt::format("{} is Python code, which haply cannot run", name));
+      if (std::error_code failure; fs::is_regular_file(path, failure)) return path;
     }
   }
   program_.fail(ErrorKind::File, position,
@@ -162,7 +184,16 @@ Id Loader::load(Term file, Id module, bool as_module, Position position) {
       if (library.name == program_.store.text(file[0])) return load_library(library, module);
     }
   }
+  require_file_access(position);
   const fs::path path = find_file(file, position);
+  if (path.extension() == ".py") {
+    if (!load_python)
+      program_.fail(
+          ErrorKind::Unsupported, position,
+          fmt::format("{} is Python code, which only the haply of the Python package can run", path.string()));
+    if (loaded_.try_emplace(identity_of(path), module).second) load_python(program_.files.emplace_back(path));
+    return module;
+  }
   consulted_at_ = position;
   if (!as_module || loaded_.contains(identity_of(path))) return load_file(path, module);
   const Id unnamed = program_.add_module(program_.store.symbol(path.stem().string()), false);

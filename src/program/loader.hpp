@@ -54,7 +54,12 @@ class Loader {
   [[nodiscard]] std::vector<Term> functors_of(Term indicators, Position position) const;
   void define_operator(Term priority, Term type, Term names, Position position);
 
+  std::optional<Dialect> dialect;  ///< Of the texts that are given. Those that they consult are recognised.
+  bool is_safe = false;            ///< Whether a model may name no file.
+  std::function<void(const std::filesystem::path&)> load_python;
+
  private:
+  void require_file_access(Position position) const;
   Id load(Term file, Id module, bool as_module, Position position);
   Id load_library(const Library& library, Id module);
   bool run_at_once(const Directive& directive, Id& module);

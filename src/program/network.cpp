@@ -8,7 +8,8 @@ Network::Network(std::vector<ArcSource> sources, Budget& budget) : sources_(std:
     is_symmetric_ = is_symmetric_ && contains(sources_, ArcSource{facts, to, from});
     is_provisional_ = is_provisional_ || facts->is_journalled;
     if (tables_.empty() || tables_.back().facts != facts) {
-      tables_.push_back({facts, facts->clauses.extent(), tables_.empty() ? 0 : tables_.back().first_fact + tables_.back().extent.size});
+      tables_.push_back({facts, facts->clauses.extent(),
+                         tables_.empty() ? 0 : tables_.back().first_fact + tables_.back().extent.size});
     }
     budget.reserve(40.0 * facts->clauses.size());
     ends.reserve(ends.size() + facts->clauses.size());
@@ -39,9 +40,10 @@ Network::Network(std::vector<ArcSource> sources, Budget& budget) : sources_(std:
 }
 
 bool Network::is_made_of(const std::vector<ArcSource>& sources) const {
-  return sources == sources_ && std::ranges::all_of(tables_, [](const Table& table) {
-           return table.facts->clauses.extent() == table.extent;
-         }) && !is_provisional_;
+  return sources == sources_ &&
+         std::ranges::all_of(tables_,
+                             [](const Table& table) { return table.facts->clauses.extent() == table.extent; }) &&
+         !is_provisional_;
 }
 
 Id Network::add_node(Term term) {
@@ -69,8 +71,9 @@ std::pair<const Predicate*, Id> Network::row_of(Id fact) const {
 std::span<const Network::Arc> Network::likeliest_arcs(Direction direction, Id node) {
   const Id side = side_of(direction);
   if (!is_sorted_[side][node]) {
-    std::sort(arcs_[side].begin() + starts_[side][node], arcs_[side].begin() + starts_[side][node + 1],
-              [](const Arc& a, const Arc& b) { return std::tie(a.cost, a.fact, a.node) < std::tie(b.cost, b.fact, b.node); });
+    std::sort(
+        arcs_[side].begin() + starts_[side][node], arcs_[side].begin() + starts_[side][node + 1],
+        [](const Arc& a, const Arc& b) { return std::tie(a.cost, a.fact, a.node) < std::tie(b.cost, b.fact, b.node); });
     is_sorted_[side][node] = true;
   }
   return arcs(direction, node);

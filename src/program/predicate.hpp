@@ -27,9 +27,9 @@ struct Predicate {
   CallStyle call_style = CallStyle::Undefined;
   bool is_uncertain = false;  ///< Its answers may depend on the world.
   bool is_recursive = false;
-  bool has_effects = false;   ///< It may change the database.
-  Predicate* target = this;   ///< The definition that the name stands for: this one, or one of another module.
-  Predicate* leader = this;   ///< The same for all predicates of one recursion.
+  bool has_effects = false;  ///< It may change the database.
+  Predicate* target = this;  ///< The definition that the name stands for: this one, or one of another module.
+  Predicate* leader = this;  ///< The same for all predicates of one recursion.
 
   Id id;
   Term functor;
@@ -65,6 +65,8 @@ struct Predicate {
   Id built_arguments = 0;  ///< As bits: those where a head has a compound with variables.
   bool repeats_calls = false;
   bool is_journalled = false;
+  bool makes_trials = false;   ///< Of a repeated predicate. Each call starts at the first.
+  bool is_intervened = false;  ///< Some atom of it is forced by `do/1`.
 
   [[nodiscard]] bool is_auxiliary() const { return owner != this; }
 };

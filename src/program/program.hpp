@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "base/sources.hpp"
+#include "haply/dialect.hpp"
 #include "program/predicate.hpp"
 #include "syntax/operators.hpp"
 #include "syntax/writer.hpp"
@@ -73,6 +74,8 @@ struct TableRows {
 struct ModelText {
   const Source* source;
   Position consulted_at = kNowhere;
+  Dialect dialect = Dialect::ProbLog;
+  bool is_translated = false;
 };
 
 /// All the clauses of a model, compiled and indexed.
@@ -92,6 +95,8 @@ class Program {
   std::vector<AnnotatedDisjunction> disjunctions;
   std::vector<Predicate*> closures;  ///< Those with a rule of transitivity.
   bool unknown_fails = false;
+  /// Whether exact inference settles for a close lower bound where grounding does not end.
+  bool bounds_endless = false;
   /// Whether choices are drawn as they are met, so that nothing is uncertain.
   bool is_one_world = false;
   /// While there is one: how each predicate was before it first changed.

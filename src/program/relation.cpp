@@ -12,7 +12,8 @@ class Recogniser {
   Recogniser(const Program& program, const Predicate& closure) : program_(program), closure_(closure) {}
 
   std::optional<Reachability> run() {
-    const bool fits = each_body(closure_, [&](Term head, Term body) { return add_clause(head, operands_of(sym::kComma, body)); });
+    const bool fits =
+        each_body(closure_, [&](Term head, Term body) { return add_clause(head, operands_of(sym::kComma, body)); });
     for (std::vector<ArcSource>* sources : {&exits_, &steps_}) {
       std::ranges::sort(*sources, {}, [](const ArcSource& s) { return std::tuple(s.facts->id, s.from, s.to); });
       sources->erase(std::unique(sources->begin(), sources->end()), sources->end());
@@ -26,7 +27,9 @@ class Recogniser {
   /// Whether all clauses are certain rules, and `accepts` each alternative of their bodies.
   template <typename Accepts>
   [[nodiscard]] bool each_body(const Predicate& predicate, Accepts accepts) const {
-    if (predicate.clauses.size() == 0 || predicate.makes_choices || predicate.module != closure_.module) return false;
+    if (predicate.clauses.size() == 0 || predicate.makes_choices || predicate.is_intervened ||
+        predicate.module != closure_.module)
+      return false;
     for (Id row = 0; row < predicate.clauses.size(); ++row) {
       if (predicate.clauses[row].rule == kNone || predicate.clauses[row].erased_at != kNone) return false;
       const RuleText& rule = program_.rules[predicate.clauses[row].rule];
@@ -50,7 +53,7 @@ class Recogniser {
     const ArcSource source{name->target, index_of(goal.arguments(), from), index_of(goal.arguments(), to)};
     if (source.from == goal.arity() || source.to == goal.arity() || source.from == source.to) return false;
     const ClauseTable& rows = source.facts->clauses;
-    if (rows.is_plain_table()) return sources.push_back(source), true;
+    if (rows.is_plain_table() && !source.facts->is_intervened) return sources.push_back(source), true;
     return each_body(*source.facts, [&](Term head, Term body) {
       return has_distinct_variables(head) && unfold(body, head[source.from], head[source.to], sources, depth + 1);
     });
@@ -63,13 +66,15 @@ class Recogniser {
     if (x == y) return is_reflexive_ = goals == std::vector{sym::kTrue};
     if (goals.size() == 1) return unfold(goals[0], x, y, exits_);
     needs_reflexivity_ |= std::erase_if(goals, [&](Term goal) {
-      return (goal.is(sym::of("\\=="), 2) || goal.is(sym::of("\\="), 2)) && std::ranges::is_permutation(goal.arguments(), head.arguments());
-    }) > 0;
+                            return (goal.is(sym::of("\\=="), 2) || goal.is(sym::of("\\="), 2)) &&
+                                   std::ranges::is_permutation(goal.arguments(), head.arguments());
+                          }) > 0;
     if (goals.size() != 2) return false;
     if (goals[0].principal() != closure_.functor) std::swap(goals[0], goals[1]);
     const Term call = goals[0];
     const Term other = goals[1];
-    if (call.principal() != closure_.functor || !has_distinct_variables(call) || (call[0] == x) == (call[1] == y)) return false;
+    if (call.principal() != closure_.functor || !has_distinct_variables(call) || (call[0] == x) == (call[1] == y))
+      return false;
     const Term between = call[0] == x ? call[1] : call[0];
     const auto [from, to] = call[0] == x ? std::pair(between, y) : std::pair(x, between);
     if (between == x || between == y || contains(other.arguments(), call[0] == x ? x : y)) return false;

@@ -20,7 +20,7 @@ class Trial {
     decltype(Program::journal) journal_;
   };
 
-  explicit Trial(Program& program) : program_(program) { program.journal = &changes_; }
+  explicit Trial(Program& program) : program_(program), outer_(std::exchange(program.journal, &changes_)) {}
   Trial(const Trial&) = delete;
   Trial& operator=(const Trial&) = delete;
   ~Trial() {
@@ -29,12 +29,13 @@ class Trial {
       predicate->is_journalled = false;
       ++program_.generation;
     }
-    program_.journal = nullptr;
+    program_.journal = outer_;
   }
 
  private:
   Program& program_;
   std::vector<std::pair<Predicate*, ClauseTable::Extent>> changes_;
+  decltype(Program::journal) outer_;
 };
 
 }  // namespace haply

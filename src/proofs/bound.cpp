@@ -7,14 +7,17 @@
 namespace haply {
 
 Bound::Bound(const Problem& problem, Outlook outlook, Budget& budget)
-    : outlook_(outlook), problem_(simplify(relax(problem, outlook, {}, budget), Preserving::Answers, budget)),
-      kept_(problem_.program.choice_count()), value_(outlook == Outlook::Sure ? 0 : 1) {
+    : outlook_(outlook),
+      problem_(simplify(relax(problem, outlook, {}, budget), Preserving::Answers, budget)),
+      kept_(problem_.program.choice_count()),
+      value_(outlook == Outlook::Sure ? 0 : 1) {
   goals_ = {problem_.program.conjoin(problem_.evidence).negated_if(outlook == Outlook::Possible)};
 }
 
 bool Bound::adopt(const std::vector<bool>& kept, double allowance, Budget& budget) {
   try {
-    const std::optional<Marginals> result = solve_within(kept.empty() ? problem_ : relax(problem_, outlook_, kept, budget), allowance, budget);
+    const std::optional<Marginals> result =
+        solve_within(kept.empty() ? problem_ : relax(problem_, outlook_, kept, budget), allowance, budget);
     if (!result) return false;
     value_ = outlook_ == Outlook::Sure ? std::max(value_, result->evidence) : std::min(value_, result->evidence);
   } catch (const UndefinedAtom&) {
@@ -42,12 +45,15 @@ std::vector<bool> Bound::widened(Budget& budget) {
     block_->start(random_);
     block_->evaluate();
     known_block.start(random_);
-    for (Id choice = 0; choice < known.program.choice_count(); ++choice) known_block.copy_choice(choice, *block_, outcomes[known.program.choice(choice).origin]);
+    for (Id choice = 0; choice < known.program.choice_count(); ++choice)
+      known_block.copy_choice(choice, *block_, outcomes[known.program.choice(choice).origin]);
     known_block.evaluate();
     const Bits bounded = known_block.all_of(known.evidence);
     const Bits unsettled = (*block_)[goals_[0]] & (outlook_ == Outlook::Sure ? ~bounded : bounded);
     unsettled_count += unsettled.count();
-    unsettled.first(witness_count - found.size()).each([&](Id lane) { found.push_back(witnesses_->find(*block_, lane, goals_, kept_, budget)); });
+    unsettled.first(witness_count - found.size()).each([&](Id lane) {
+      found.push_back(witnesses_->find(*block_, lane, goals_, kept_, budget));
+    });
     budget.spend(block_->work() + known_block.work());
   }
   slack_ = unsettled_count / (blocks * Bits::kLanes);
@@ -57,7 +63,8 @@ std::vector<bool> Bound::widened(Budget& budget) {
     for (const Id choice : choices) ++votes[choice];
   }
   const auto price = [&](const std::vector<Id>& choices) {
-    return std::accumulate(choices.begin(), choices.end(), 0.0, [&](double sum, Id choice) { return sum + 1.0 / votes[choice]; });
+    return std::accumulate(choices.begin(), choices.end(), 0.0,
+                           [&](double sum, Id choice) { return sum + 1.0 / votes[choice]; });
   };
   std::ranges::stable_sort(found, {}, price);
   std::vector<bool> kept = kept_;

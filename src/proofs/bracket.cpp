@@ -4,7 +4,9 @@
 
 namespace haply {
 
-bool Bracket::is_final() const { return lower_ == upper_ || (!bounds_.empty() && std::ranges::all_of(bounds_, &Bound::is_final)); }
+bool Bracket::is_final() const {
+  return lower_ == upper_ || (!bounds_.empty() && std::ranges::all_of(bounds_, &Bound::is_final));
+}
 
 void Bracket::add_bounds(Literal literal, Budget& budget) {
   std::vector<Literal> literals = problem_.evidence;

@@ -12,7 +12,8 @@ struct LoopUse {
   auto operator<=>(const LoopUse&) const = default;
 };
 
-/// How many of the uses of one atom a way through the loop can make: one for each head, but one for `a :- b` and `b :- a`.
+/// How many of the uses of one atom a way through the loop can make: one for each head, but one for `a :- b` and `b :-
+/// a`.
 Id most_together(std::span<const LoopUse> uses) {
   if (uses.size() == 2 && uses[0].head == uses[1].tail && uses[0].tail == uses[1].head) return 1;
   Id count = 0;
@@ -23,7 +24,11 @@ Id most_together(std::span<const LoopUse> uses) {
 }  // namespace
 
 Charges::Charges(const GroundProgram& program, Literal goal, Budget& budget)
-    : program(program), recursion(program), heights_(recursion.components().size()), uses_(program.atom_count()), least_(program.atom_count(), kImpossible) {
+    : program(program),
+      recursion(program),
+      heights_(recursion.components().size()),
+      uses_(program.atom_count()),
+      least_(program.atom_count(), kImpossible) {
   budget.spend(8 * program.size());
   list_rules();
   count_uses(goal);
@@ -68,7 +73,8 @@ void Charges::count_uses(Literal goal) {
     const std::span<const Id> atoms = recursion.components()[component];
     double entries = 0;
     bool has_spine = false;
-    for (const Id atom : atoms) std::tie(entries, has_spine) = std::pair(entries + uses_[atom], has_spine || is_on_spine[atom]);
+    for (const Id atom : atoms)
+      std::tie(entries, has_spine) = std::pair(entries + uses_[atom], has_spine || is_on_spine[atom]);
     if (entries == 0 && !has_spine) continue;
     if (recursion.kind_at(atoms[0]) > Recursion::Kind::Linear) entries = HUGE_VAL;
     found.clear();
@@ -78,7 +84,8 @@ void Charges::count_uses(Literal goal) {
         for (const Literal written : rule.body) {
           const Literal literal = program.as_outcome(written);
           if (literal.negated() || recursion.loops(atom, literal)) continue;
-          literal.atom() == rule.spine ? spines.push_back(rule.spine) : found.push_back({literal.atom(), atom, rule.spine});
+          literal.atom() == rule.spine ? spines.push_back(rule.spine)
+                                       : found.push_back({literal.atom(), atom, rule.spine});
         }
       }
     }
@@ -111,7 +118,9 @@ void Charges::find_least(Budget& budget) {
     if (program.atom(atom).is_open()) queue.emplace(0, atom);
     if (!program.atom(atom).is_outcome()) continue;
     const Cost cost = cost_of_outcome(program, atom);
-    least_[atom] = cost == kImpossible ? cost : uses_[atom] == 0 ? 0 : static_cast<Cost>(static_cast<double>(cost) / uses_[atom]);
+    least_[atom] = cost == kImpossible ? cost
+                   : uses_[atom] == 0  ? 0
+                                       : static_cast<Cost>(static_cast<double>(cost) / uses_[atom]);
   }
   for (Id atom = 0; atom < program.atom_count(); ++atom) {
     for (Id rule = starts_[atom]; rule < starts_[atom + 1]; ++rule) {
@@ -140,7 +149,9 @@ void Charges::find_least(Budget& budget) {
     for (Id rule = std::exchange(starts_[atom], size_of(viable)); rule < starts_[atom + 1]; ++rule) {
       if (missing[rule] == 0 && rules_[rule].best < kImpossible) viable.push_back(rules_[rule]);
     }
-    std::sort(viable.begin() + starts_[atom], viable.end(), [](const Rule& a, const Rule& b) { return std::pair(a.best, a.body.data()) < std::pair(b.best, b.body.data()); });
+    std::sort(viable.begin() + starts_[atom], viable.end(), [](const Rule& a, const Rule& b) {
+      return std::pair(a.best, a.body.data()) < std::pair(b.best, b.body.data());
+    });
   }
   starts_.back() = size_of(viable);
   rules_ = std::move(viable);

@@ -27,7 +27,9 @@ class Charges {
   /// Whether only negations lead to the outcome.
   [[nodiscard]] bool is_never_charged(Id outcome) const { return uses_[outcome] == 0; }
   /// Those that can hold, the cheapest first.
-  [[nodiscard]] std::span<const Rule> rules(Id atom) const { return std::span(rules_).subspan(starts_[atom], starts_[atom + 1] - starts_[atom]); }
+  [[nodiscard]] std::span<const Rule> rules(Id atom) const {
+    return std::span(rules_).subspan(starts_[atom], starts_[atom + 1] - starts_[atom]);
+  }
 
   const GroundProgram& program;
   const Recursion recursion;

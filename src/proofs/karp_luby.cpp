@@ -26,7 +26,11 @@ Literal add_goal(Problem& problem) {
 }  // namespace
 
 KarpLuby::KarpLuby(Problem problem, Budget& budget)
-    : problem_(std::move(problem)), goal_(add_goal(problem_)), charges_(problem_.program, goal_, budget), plan_(problem_, true), weights_(problem_.program.atom_count()) {
+    : problem_(std::move(problem)),
+      goal_(add_goal(problem_)),
+      charges_(problem_.program, goal_, budget),
+      plan_(problem_, true),
+      weights_(problem_.program.atom_count()) {
   const auto rule_weight = [&](const Charges::Rule& rule) {
     Real weight = 1;
     for (const Literal literal : rule.body) weight *= weight_of(literal);
@@ -40,7 +44,8 @@ KarpLuby::KarpLuby(Problem problem, Budget& budget)
   }
   for (Id atom = 0; atom < weights_.size(); ++atom) {
     double sum = 0;
-    for (const Charges::Rule& rule : charges_.rules(atom)) shares_.push(sum += weights_[atom].is_zero() ? 1 : (rule_weight(rule) / weights_[atom]).to_double());
+    for (const Charges::Rule& rule : charges_.rules(atom))
+      shares_.push(sum += weights_[atom].is_zero() ? 1 : (rule_weight(rule) / weights_[atom]).to_double());
     shares_.close();
   }
 }
@@ -50,7 +55,8 @@ Real KarpLuby::weight_of(Literal literal) const {
   return literal.negated() ? Real(literal == kNever ? 0 : 1) : weights_[literal.atom()];
 }
 
-// A fact that is used twice, or charged in part, makes a derivation weigh more than its probability. Some are dropped to make up for it.
+// A fact that is used twice, or charged in part, makes a derivation weigh more than its probability. Some are dropped
+// to make up for it.
 bool KarpLuby::derive(Id lane, Block& block, Random& random, std::vector<Pick>& picks, Budget& budget) const {
   const GroundProgram& program = problem_.program;
   std::vector<Id> outcomes;
@@ -65,7 +71,8 @@ bool KarpLuby::derive(Id lane, Block& block, Random& random, std::vector<Pick>& 
       continue;
     }
     const std::span<const double> shares = shares_[literal.atom()];
-    const auto rule = static_cast<Id>(std::upper_bound(shares.begin(), shares.end() - 1, random.uniform()) - shares.begin());
+    const auto rule =
+        static_cast<Id>(std::upper_bound(shares.begin(), shares.end() - 1, random.uniform()) - shares.begin());
     picks.push_back({literal.atom(), rule, lane});
     const std::span<const Literal> body = charges_.rules(literal.atom())[rule].body;
     pending.insert(pending.end(), body.begin(), body.end());
@@ -119,11 +126,14 @@ std::unique_ptr<KarpLuby> prepare_karp_luby(const Problem& problem, std::string&
   Problem simple = simplify(problem, Preserving::Answers, budget);
   const Recursion::Kind recursion = Recursion(simple.program).worst();
   if (recursion == Recursion::Kind::Negative) return nullptr;
-  std::unique_ptr<KarpLuby> shared = recursion == Recursion::Kind::None ? std::make_unique<KarpLuby>(simple, budget) : nullptr;
+  std::unique_ptr<KarpLuby> shared =
+      recursion == Recursion::Kind::None ? std::make_unique<KarpLuby>(simple, budget) : nullptr;
   Selection all;
   const Literal goal = add_goal(simple);
   const bool has_fallback = shared && shared->total() < 1;
-  select_proofs(simple.program, goal, kImpossible, {.count = has_fallback ? kMostProofs / 64 : kMostProofs, .allowance = has_fallback ? 3e6 : 1e8}, all, budget);
+  select_proofs(simple.program, goal, kImpossible,
+                {.count = has_fallback ? kMostProofs / 64 : kMostProofs, .allowance = has_fallback ? 3e6 : 1e8}, all,
+                budget);
   method = "DNF sampling over the shared structure of the proofs";
   if (all.is_out_of_work || all.proofs.size() == (has_fallback ? kMostProofs / 64 : kMostProofs)) return shared;
   auto listed = std::make_unique<KarpLuby>(as_rules(simple.program, all.proofs), budget);

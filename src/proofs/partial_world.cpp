@@ -6,7 +6,8 @@
 namespace haply {
 
 Id PartialWorld::settled(Id choice) const {
-  if (chosen_[choice] != kNone || excluded_counts_[choice] + 1 < program_.choice(choice).outcome_count) return chosen_[choice];
+  if (chosen_[choice] != kNone || excluded_counts_[choice] + 1 < program_.choice(choice).outcome_count)
+    return chosen_[choice];
   Id outcome = program_.choice(choice).first_outcome;
   while (is_excluded_[outcome]) ++outcome;
   return outcome;
@@ -14,7 +15,8 @@ Id PartialWorld::settled(Id choice) const {
 
 bool PartialWorld::implies(Literal literal) const {
   const Id outcome = settled(program_.atom(literal.atom()).choice);
-  return outcome == kNone ? literal.negated() && is_excluded_[literal.atom()] : (outcome == literal.atom()) != literal.negated();
+  return outcome == kNone ? literal.negated() && is_excluded_[literal.atom()]
+                          : (outcome == literal.atom()) != literal.negated();
 }
 
 void PartialWorld::push(Literal literal) {
@@ -39,13 +41,15 @@ double PartialWorld::weight_of_choice(Id choice) const {
   if (excluded_counts_[choice] == 0) return 1;
   const auto [first, count, origin] = program_.choice(choice);
   double weight = 0;
-  for (Id outcome = first; outcome < first + count; ++outcome) weight += is_excluded_[outcome] ? 0 : program_.atom(outcome).weight;
+  for (Id outcome = first; outcome < first + count; ++outcome)
+    weight += is_excluded_[outcome] ? 0 : program_.atom(outcome).weight;
   return weight;
 }
 
 Cost PartialWorld::cost_of_choice(Id choice) const {
   if (chosen_[choice] != kNone) return cost_of_outcome(program_, chosen_[choice]);
-  return excluded_counts_[choice] == 0 ? 0 : plus(cost_of(weight_of_choice(choice)), kLeastCost * excluded_counts_[choice]);
+  return excluded_counts_[choice] == 0 ? 0
+                                       : plus(cost_of(weight_of_choice(choice)), kLeastCost * excluded_counts_[choice]);
 }
 
 GroundProof PartialWorld::as_proof() const {

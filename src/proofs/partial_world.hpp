@@ -17,7 +17,10 @@ struct GroundProof {
 class PartialWorld {
  public:
   explicit PartialWorld(const GroundProgram& program)
-      : program_(program), chosen_(program.choice_count(), kNone), is_excluded_(program.atom_count()), excluded_counts_(program.choice_count()) {}
+      : program_(program),
+        chosen_(program.choice_count(), kNone),
+        is_excluded_(program.atom_count()),
+        excluded_counts_(program.choice_count()) {}
 
   [[nodiscard]] bool implies(Literal literal) const;
   /// Neither it nor its negation may be implied.

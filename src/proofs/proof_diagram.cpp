@@ -2,7 +2,8 @@
 
 namespace haply {
 
-ProofDiagram::ProofDiagram(const GroundProgram& program) : program_(program), marks_(program.choice_count(), kNone), scores_(program.choice_count()) {
+ProofDiagram::ProofDiagram(const GroundProgram& program)
+    : program_(program), marks_(program.choice_count(), kNone), scores_(program.choice_count()) {
   proofs_.insert({});
   std::vector<Id> set;
   node_of(set);
@@ -53,16 +54,22 @@ Id ProofDiagram::given(std::span<const Id> proofs, std::span<const Literal> chos
       if (outcome == kNone) scratch_.push_back(literal);
       return outcome == kNone || (outcome == literal.atom()) != literal.negated();
     });
-    if (can_hold) scratch_.size() == proofs_[proof].size() ? others.push_back(proof) : shortened.push_back(proofs_.insert(scratch_).first);
+    if (can_hold)
+      scratch_.size() == proofs_[proof].size() ? others.push_back(proof)
+                                               : shortened.push_back(proofs_.insert(scratch_).first);
   }
   for (const Literal literal : chosen) marks_[program_.atom(literal.atom()).choice] = kNone;
   while (signatures_.size() < proofs_.size()) {
     const auto literals = proofs_[size_of(signatures_)];
-    signatures_.push_back(std::accumulate(literals.begin(), literals.end(), std::uint64_t{0}, [](std::uint64_t bits, Literal literal) { return bits | std::uint64_t{1} << (mix(0, literal.code()) >> 58); }));
+    signatures_.push_back(std::accumulate(
+        literals.begin(), literals.end(), std::uint64_t{0},
+        [](std::uint64_t bits, Literal literal) { return bits | std::uint64_t{1} << (mix(0, literal.code()) >> 58); }));
   }
   turn.budget().spend(shortened.size() * others.size() / 8);
   std::erase_if(others, [&](Id other) {
-    return std::ranges::any_of(shortened, [&](Id proof) { return (signatures_[proof] & ~signatures_[other]) == 0 && std::ranges::includes(proofs_[other], proofs_[proof]); });
+    return std::ranges::any_of(shortened, [&](Id proof) {
+      return (signatures_[proof] & ~signatures_[other]) == 0 && std::ranges::includes(proofs_[other], proofs_[proof]);
+    });
   });
   others.insert(others.end(), shortened.begin(), shortened.end());
   return node_of(others);
@@ -73,7 +80,8 @@ void ProofDiagram::expand(Id id, Turn& turn) {
   std::vector<Id> children;
   std::vector<Literal> shared(proofs_[proofs[0]].begin(), proofs_[proofs[0]].end());
   std::erase_if(shared, [&](Literal literal) {
-    return literal.negated() || !std::ranges::all_of(proofs, [&](Id proof) { return std::ranges::binary_search(proofs_[proof], literal); });
+    return literal.negated() ||
+           !std::ranges::all_of(proofs, [&](Id proof) { return std::ranges::binary_search(proofs_[proof], literal); });
   });
   Node node{Node::Kind::AnyOf};
   if (!shared.empty()) {
@@ -94,7 +102,8 @@ void ProofDiagram::expand(Id id, Turn& turn) {
       if (score > best) std::tie(best, node.subject) = std::pair(score, choice);
     });
     const auto [first, count, origin] = program_.choice(node.subject);
-    for (Id outcome = first; outcome < first + count; ++outcome) children.push_back(given(proofs, std::array{Literal::of(outcome)}, turn));
+    for (Id outcome = first; outcome < first + count; ++outcome)
+      children.push_back(given(proofs, std::array{Literal::of(outcome)}, turn));
   }
   node.children = children_.add(children);
   nodes_[id] = node;
@@ -125,7 +134,8 @@ Circuit ProofDiagram::emit(Id root, bool is_negated, Budget& budget) {
   const auto weight_of = [&](Id outcome) {
     const auto [first, count, origin] = program_.choice_of(outcome);
     Id& start = weights[program_.atom(outcome).choice];
-    for (Id i = 0; i < count && (start == kNone || start + i == circuit.scalar_count); ++i) start = circuit.add_input(program_, first + i) - i;
+    for (Id i = 0; i < count && (start == kNone || start + i == circuit.scalar_count); ++i)
+      start = circuit.add_input(program_, first + i) - i;
     return start + outcome - first;
   };
   std::vector<Id> scalars(2 * nodes_.size(), kNone);
@@ -144,7 +154,8 @@ Circuit ProofDiagram::emit(Id root, bool is_negated, Budget& budget) {
     const std::size_t height = stack.size();
     for (const Id child : children) {
       if (scalar(child, negated) == kNone) stack.emplace_back(child, negated);
-      if (node.kind == Node::Kind::AnyOf && !negated && child != children[0] && scalar(child, true) == kNone) stack.emplace_back(child, true);
+      if (node.kind == Node::Kind::AnyOf && !negated && child != children[0] && scalar(child, true) == kNone)
+        stack.emplace_back(child, true);
     }
     if (stack.size() > height) continue;
     Id result = node.kind == Node::Kind::Decision ? Circuit::kZero : scalar(children[0], negated);
@@ -152,7 +163,8 @@ Circuit ProofDiagram::emit(Id root, bool is_negated, Budget& budget) {
       const Id first = weight_of(program_.choice(node.subject).first_outcome);
       result = circuit.add_scalar();
       for (Id i = 0; i < children.size(); ++i) {
-        if (scalar(children[i], negated) != Circuit::kZero) circuit.accumulate(result, first + i, scalar(children[i], negated));
+        if (scalar(children[i], negated) != Circuit::kZero)
+          circuit.accumulate(result, first + i, scalar(children[i], negated));
       }
     }
     for (const Id child : node.kind == Node::Kind::AnyOf ? children.subspan(1) : std::span<const Id>()) {

@@ -24,8 +24,15 @@ bool is_monotone(const GroundProgram& program, Literal goal, Cost reach) {
 }  // namespace
 
 ProofSearch::ProofSearch(const GroundProgram& program, Literal goal, Cost reach, Budget& budget)
-    : program_(program), budget_(budget), charges_(program, goal, budget), reach_(reach), is_monotone_(is_monotone(program, goal, reach)),
-      world_(program), statuses_(2 * std::size_t{program.atom_count()}), detour_marks_(program.atom_count()), watchers_(program.choice_count()) {
+    : program_(program),
+      budget_(budget),
+      charges_(program, goal, budget),
+      reach_(reach),
+      is_monotone_(is_monotone(program, goal, reach)),
+      world_(program),
+      statuses_(2 * std::size_t{program.atom_count()}),
+      detour_marks_(program.atom_count()),
+      watchers_(program.choice_count()) {
   fresh_.charged = charges_.of(goal);
   push_goal(Goal::Kind::Prove, goal, true);
   extend(kNone, 0);
@@ -39,8 +46,10 @@ void ProofSearch::penalize(Penalty penalty) {
 Id ProofSearch::push_goal(Goal::Kind kind, Literal literal, bool is_charged, Id rule) {
   std::uint64_t hash = fresh_.goals == kNone ? 0 : goals_[fresh_.goals].hash;
   // Two derivations that differ only in the atoms that they passed through have the same proofs ahead of them.
-  const bool is_ancestor = kind == Goal::Kind::Finish && !literal.negated() && charges_.recursion.kind_at(literal.atom()) != Recursion::Kind::Negative;
-  if (!is_ancestor) hash = mix(mix(hash + 1, pair_key(literal.code(), rule)), 2 * static_cast<Id>(kind) + (is_charged ? 1 : 0));
+  const bool is_ancestor = kind == Goal::Kind::Finish && !literal.negated() &&
+                           charges_.recursion.kind_at(literal.atom()) != Recursion::Kind::Negative;
+  if (!is_ancestor)
+    hash = mix(mix(hash + 1, pair_key(literal.code(), rule)), 2 * static_cast<Id>(kind) + (is_charged ? 1 : 0));
   goals_.push_back({kind, is_charged, literal, rule, fresh_.goals, hash});
   return fresh_.goals = size_of(goals_) - 1;
 }
@@ -53,7 +62,9 @@ void ProofSearch::apply(Change change, bool is_undone) {
   }
 }
 
-void ProofSearch::change(Literal literal, Status status) { apply(fresh_changes_.emplace_back(Change{literal, statuses_[literal.code()], status})); }
+void ProofSearch::change(Literal literal, Status status) {
+  apply(fresh_changes_.emplace_back(Change{literal, statuses_[literal.code()], status}));
+}
 
 void ProofSearch::move_to(Id node) {
   std::vector<Id> descent;
@@ -80,7 +91,8 @@ bool ProofSearch::is_established(Literal literal) const {
   // In a loop through negation, a refutation may lean on itself only through refutations.
   for (Id id = fresh_.goals; status == Status::InProgress && id != kNone; id = goals_[id].next) {
     const Goal& goal = goals_[id];
-    if (goal.kind == Goal::Kind::Finish && (goal.literal == literal || !goal.literal.negated())) return goal.literal == literal;
+    if (goal.kind == Goal::Kind::Finish && (goal.literal == literal || !goal.literal.negated()))
+      return goal.literal == literal;
   }
   return false;
 }
@@ -95,7 +107,9 @@ Cost ProofSearch::key_of(const Node& node, Id option) const {
   if (node.goals != kNone) {
     const Goal& goal = goals_[node.goals];
     const bool is_charged = goal.kind == Goal::Kind::Prove && goal.is_charged;
-    bound = std::max(bound, plus(node.charged, is_charged ? charges_.rules(goal.literal.atom())[option].best - charges_.of(goal.literal) : 0));
+    bound = std::max(
+        bound, plus(node.charged,
+                    is_charged ? charges_.rules(goal.literal.atom())[option].best - charges_.of(goal.literal) : 0));
   }
   return is_monotone_ ? plus(bound, node.penalty) : std::max(bound, plus(node.spent, node.penalty));
 }
@@ -109,7 +123,8 @@ bool ProofSearch::hold(Literal literal, bool is_charged) {
   const Cost cost = world_.cost_of_choice(choice);
   fresh_.spent = plus(fresh_.spent - before, cost);
   const Literal held = world_.literals().back();
-  if (!is_charged && !held.negated() && charges_.is_never_charged(held.atom())) fresh_.charged = plus(fresh_.charged, cost);
+  if (!is_charged && !held.negated() && charges_.is_never_charged(held.atom()))
+    fresh_.charged = plus(fresh_.charged, cost);
   return cost < kImpossible;
 }
 
@@ -133,7 +148,8 @@ bool ProofSearch::take_option(Goal goal, Id option) {
   if (rule.spine != kNone) push_goal(Goal::Kind::Prove, Literal::of(rule.spine), goal.is_charged);
   for (const Literal literal : rule.body) {
     if (is_outcome(literal) && !hold(literal, goal.is_charged)) return false;
-    if (!is_outcome(literal) && literal != Literal::of(rule.spine)) push_goal(Goal::Kind::Prove, literal, goal.is_charged);
+    if (!is_outcome(literal) && literal != Literal::of(rule.spine))
+      push_goal(Goal::Kind::Prove, literal, goal.is_charged);
   }
   return true;
 }
@@ -182,14 +198,17 @@ Cost ProofSearch::detour(Id atom) {
   LeastFirst<std::tuple<Cost, Id, Id, Id>> queue;  // The charge, the newest first, an atom, and a rule of it.
   Id order = kNone;
   const auto enter = [&](Cost cost, Id next) {
-    if (statuses_[Literal::of(next).code()] != Status::InProgress && std::exchange(detour_marks_[next], detour_count_) != detour_count_) queue.emplace(cost, --order, next, 0);
+    if (statuses_[Literal::of(next).code()] != Status::InProgress &&
+        std::exchange(detour_marks_[next], detour_count_) != detour_count_)
+      queue.emplace(cost, --order, next, 0);
   };
   for (enter(charges_.of(Literal::of(atom)), atom); !queue.empty(); budget_.spend(8)) {
     const auto [cost, rank, head, index] = take(queue);
     const auto rules = charges_.rules(head);
     const Id tail = rules[index].spine;
     if (tail == kNone || !charges_.recursion.loops(head, Literal::of(tail))) return cost;
-    if (index + 1 < rules.size()) queue.emplace(plus(cost, rules[index + 1].best - rules[index].best), rank, head, index + 1);
+    if (index + 1 < rules.size())
+      queue.emplace(plus(cost, rules[index + 1].best - rules[index].best), rank, head, index + 1);
     enter(cost, tail);
   }
   return kImpossible;
@@ -208,14 +227,19 @@ void ProofSearch::extend(Id parent, Id option) {
     is_alive = take_option(goal, option);
   }
   is_alive = is_alive && advance() && fresh_.charged < kImpossible;
-  if (is_alive) is_alive = seen_.insert(mix(world_.hash() + (fresh_.is_open ? 1 : 0), fresh_.goals == kNone ? 0 : goals_[fresh_.goals].hash)).second;
+  if (is_alive)
+    is_alive = seen_
+                   .insert(mix(world_.hash() + (fresh_.is_open ? 1 : 0),
+                               fresh_.goals == kNone ? 0 : goals_[fresh_.goals].hash))
+                   .second;
   // Off the best way, the bound may count on an atom that is in progress. A dead end may then be exponentially large.
   if (is_alive && option > 0 && fresh_.goals != kNone) {
     const Goal& goal = goals_[fresh_.goals];
     if (goal.kind == Goal::Kind::Prove && charges_.recursion.kind_at(goal.literal.atom()) == Recursion::Kind::Linear) {
       const Cost cost = detour(goal.literal.atom());
       is_alive = cost < kImpossible;
-      if (goal.is_charged) fresh_.floor = std::max(fresh_.floor, plus(fresh_.charged, cost - charges_.of(goal.literal)));
+      if (goal.is_charged)
+        fresh_.floor = std::max(fresh_.floor, plus(fresh_.charged, cost - charges_.of(goal.literal)));
     }
   }
   if (!is_alive) {
@@ -230,20 +254,27 @@ void ProofSearch::extend(Id parent, Id option) {
 
 bool ProofSearch::extends_found() const {
   if (found_.size() == 0) return false;
-  const auto is_implied = [&](Id proof) { return std::ranges::all_of(found_[proof], [&](Literal literal) { return world_.implies(literal); }); };
+  const auto is_implied = [&](Id proof) {
+    return std::ranges::all_of(found_[proof], [&](Literal literal) { return world_.implies(literal); });
+  };
   return std::ranges::any_of(world_.literals(), [&](Literal literal) {
-           const std::vector<Id>& watchers = watchers_[program_.atom(literal.atom()).choice];
-           budget_.spend(1 + watchers.size());
-           return std::ranges::any_of(watchers, is_implied);
-         });
+    const std::vector<Id>& watchers = watchers_[program_.atom(literal.atom()).choice];
+    budget_.spend(1 + watchers.size());
+    return std::ranges::any_of(watchers, is_implied);
+  });
 }
 
 GroundProof ProofSearch::accept() {
   GroundProof proof = world_.as_proof();
   const Id id = found_.add(proof.literals);
-  const auto watchers = [&](Literal literal) -> std::vector<Id>& { return watchers_[program_.atom(literal.atom()).choice]; };
+  const auto watchers = [&](Literal literal) -> std::vector<Id>& {
+    return watchers_[program_.atom(literal.atom()).choice];
+  };
   if (proof.literals.empty()) queue_ = {};
-  if (!proof.literals.empty()) watchers(std::ranges::min(proof.literals, {}, [&](Literal literal) { return watchers(literal).size(); })).push_back(id);
+  if (!proof.literals.empty())
+    watchers(std::ranges::min(proof.literals, {}, [&](Literal literal) {
+      return watchers(literal).size();
+    })).push_back(id);
   return proof;
 }
 

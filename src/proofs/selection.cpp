@@ -9,22 +9,24 @@ namespace {
 /// The worlds in which none of some proofs holds, as a decision diagram.
 class Uncovered {
  public:
-  Uncovered(const GroundProgram& program, Circuit circuit, Budget& budget) : program_(program), budget_(budget), circuit_(std::move(circuit)) {
-for (const Circuit::Input& input : circuit_.inputs) inputs_.insert(input.outcome);
+  Uncovered(const GroundProgram& program, Circuit circuit, Budget& budget)
+      : program_(program), budget_(budget), circuit_(std::move(circuit)) {
+    for (const Circuit::Input& input : circuit_.inputs) inputs_.insert(input.outcome);
     values_.resize(circuit_.scalar_count);
   }
 
   /// What it costs that no proof holds, given some literals.
   Cost operator()(const PartialWorld& world) {
     relevant_.clear();
-    std::ranges::copy_if(world.literals(), std::back_inserter(relevant_), [&](Literal literal) { return inputs_.find(program_.origin(literal.atom())) != kNone; });
+    std::ranges::copy_if(world.literals(), std::back_inserter(relevant_),
+                         [&](Literal literal) { return inputs_.find(program_.origin(literal.atom())) != kNone; });
     std::ranges::sort(relevant_);
     const auto [id, is_new] = conditions_.insert(relevant_);
     if (is_new) costs_.push_back(cost_of(weigh(world)));
     return costs_[id];
   }
-  
-private:
+
+ private:
   double weigh(const PartialWorld& world) {
     std::ranges::fill(values_, 0);
     values_[Circuit::kOne] = 1;
@@ -54,7 +56,8 @@ private:
 
 }  // namespace
 
-void select_proofs(const GroundProgram& program, Literal goal, Cost reach, const SelectionRule& rule, Selection& selection, Budget& budget) {
+void select_proofs(const GroundProgram& program, Literal goal, Cost reach, const SelectionRule& rule,
+                   Selection& selection, Budget& budget) {
   const Cost kTolerance = cost_of(1 - 1e-8);
   ProofSearch search(program, goal, reach, budget);
   ProofDiagram diagram(program);
@@ -63,7 +66,8 @@ void select_proofs(const GroundProgram& program, Literal goal, Cost reach, const
   Cost limit = cost_of(rule.least_gain);
   try {
     while (proofs.size() < rule.count || (rule.with_ties && !proofs.empty())) {
-      if (rule.is_greedy && !proofs.empty()) search.penalize(Uncovered(program, diagram.compile(proofs, true, turn), budget));
+      if (rule.is_greedy && !proofs.empty())
+        search.penalize(Uncovered(program, diagram.compile(proofs, true, turn), budget));
       std::optional<GroundProof> proof = search.next(limit, turn.left());
       if (!proof) break;
       proofs.push_back(std::move(*proof));
@@ -76,13 +80,17 @@ void select_proofs(const GroundProgram& program, Literal goal, Cost reach, const
 }
 
 // Each minimal proof is split until it contradicts all earlier ones. Splitting only lowers a probability.
-std::vector<GroundProof> exclusive_proofs(const GroundProgram& program, Literal goal, std::size_t count, Budget& budget) {
+std::vector<GroundProof> exclusive_proofs(const GroundProgram& program, Literal goal, std::size_t count,
+                                          Budget& budget) {
   struct Piece {
     GroundProof proof;
     Id parent;
     Id next_rival;
 
-    bool operator>(const Piece& other) const { return proof.probability == other.proof.probability ? parent > other.parent : proof.probability < other.proof.probability; }
+    bool operator>(const Piece& other) const {
+      return proof.probability == other.proof.probability ? parent > other.parent
+                                                          : proof.probability < other.proof.probability;
+    }
   };
   ProofSearch search(program, goal, kImpossible, budget);
   PartialWorld world(program);
@@ -90,7 +98,8 @@ std::vector<GroundProof> exclusive_proofs(const GroundProgram& program, Literal 
   std::vector<GroundProof> minimal;
   LeastFirst<Piece> pieces;
   const auto add_next_minimal = [&] {
-    if (std::optional<GroundProof> proof = search.next()) pieces.push({minimal.emplace_back(std::move(*proof)), size_of(minimal) - 1, 0});
+    if (std::optional<GroundProof> proof = search.next())
+      pieces.push({minimal.emplace_back(std::move(*proof)), size_of(minimal) - 1, 0});
   };
   for (add_next_minimal(); !pieces.empty() && proofs.size() < count;) {
     auto [proof, parent, rival] = take(pieces);
@@ -107,7 +116,8 @@ std::vector<GroundProof> exclusive_proofs(const GroundProgram& program, Literal 
     for (const Literal literal : minimal[rival].literals) {
       if (world.implies(literal)) continue;
       world.push(~literal);
-      if (GroundProof piece = world.as_proof(); !piece.probability.is_zero()) pieces.push({std::move(piece), parent, rival + 1});
+      if (GroundProof piece = world.as_proof(); !piece.probability.is_zero())
+        pieces.push({std::move(piece), parent, rival + 1});
       world.pop();
       world.push(literal);
     }

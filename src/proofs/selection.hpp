@@ -10,7 +10,7 @@ struct SelectionRule {
   bool with_ties = false;
   /// Whether each proof is the one that adds most to those before it, rather than the likeliest.
   bool is_greedy = false;
-  double least_gain = 0;  ///< A greedy proof must add more.
+  double least_gain = 0;  ///< A greedy proof must add more, and any other be likelier.
   double allowance = HUGE_VAL;
 };
 
@@ -21,9 +21,11 @@ struct Selection {
 };
 
 /// Fills the selection as it goes, so that it is of use at a limit. `reach` is as for ProofSearch.
-void select_proofs(const GroundProgram& program, Literal goal, Cost reach, const SelectionRule& rule, Selection& selection, Budget& budget);
+void select_proofs(const GroundProgram& program, Literal goal, Cost reach, const SelectionRule& rule,
+                   Selection& selection, Budget& budget);
 
 /// The likeliest of some proofs that exclude each other and together cover the goal.
-std::vector<GroundProof> exclusive_proofs(const GroundProgram& program, Literal goal, std::size_t count, Budget& budget);
+std::vector<GroundProof> exclusive_proofs(const GroundProgram& program, Literal goal, std::size_t count,
+                                          Budget& budget);
 
 }  // namespace haply

@@ -9,7 +9,8 @@ Witnesses::Witnesses(const Plan& plan) : program_(plan.problem.program), holds_(
   for (Id atom = 0; atom < program_.atom_count(); ++atom) {
     for (const auto body : program_.bodies(atom)) {
       for (const Literal literal : body) {
-        if (!literal.negated() && !program_.atom(literal.atom()).is_outcome()) reads.emplace_back(literal.atom(), size_of(bodies_));
+        if (!literal.negated() && !program_.atom(literal.atom()).is_outcome())
+          reads.emplace_back(literal.atom(), size_of(bodies_));
       }
       bodies_.push_back(body);
       heads_.push_back(atom);
@@ -30,7 +31,8 @@ void Witnesses::derive_cheaply() {
   std::vector<Id> missing(bodies_.size());
   LeastFirst<std::pair<double, Id>> queue;
   for (Id rule = 0; rule < bodies_.size(); ++rule) {
-    if (!std::ranges::all_of(bodies_[rule], [&](Literal literal) { return holds_[literal.atom()] != literal.negated(); })) {
+    if (!std::ranges::all_of(bodies_[rule],
+                             [&](Literal literal) { return holds_[literal.atom()] != literal.negated(); })) {
       missing[rule] = kNone;
       continue;
     }
@@ -61,7 +63,9 @@ std::vector<Id> Witnesses::collect(std::span<const Literal> goals, bool cuts_ear
   const auto reluctance = [&](Literal literal) {
     const Atom& atom = program_.atom(literal.atom());
     if (holds_[literal.atom()] != literal.negated()) return 3;
-    return is_met[literal.atom()] || (atom.is_outcome() && (*kept_)[atom.choice]) ? 0 : atom.is_outcome() == cuts_early ? 1 : 2;
+    return is_met[literal.atom()] || (atom.is_outcome() && (*kept_)[atom.choice]) ? 0
+           : atom.is_outcome() == cuts_early                                      ? 1
+                                                                                  : 2;
   };
   for (std::vector<Literal> pending(goals.begin(), goals.end()); !pending.empty();) {
     const Id atom = pending.back().atom();
@@ -81,7 +85,8 @@ std::vector<Id> Witnesses::collect(std::span<const Literal> goals, bool cuts_ear
   return choices;
 }
 
-std::vector<Id> Witnesses::find(Block& block, Id lane, std::span<const Literal> goals, const std::vector<bool>& kept, Budget& budget) {
+std::vector<Id> Witnesses::find(Block& block, Id lane, std::span<const Literal> goals, const std::vector<bool>& kept,
+                                Budget& budget) {
   kept_ = &kept;
   cheapest_.clear();
   for (Id atom = 0; atom < program_.atom_count(); ++atom) holds_[atom] = block.holds(atom, lane);

@@ -11,7 +11,8 @@ class Witnesses {
   explicit Witnesses(const Plan& plan);
 
   /// The choices that it takes beyond those that are `kept`. The goals must hold in that world.
-  std::vector<Id> find(Block& block, Id lane, std::span<const Literal> goals, const std::vector<bool>& kept, Budget& budget);
+  std::vector<Id> find(Block& block, Id lane, std::span<const Literal> goals, const std::vector<bool>& kept,
+                       Budget& budget);
 
  private:
   [[nodiscard]] double price(Literal outcome) const;

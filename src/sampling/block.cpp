@@ -62,7 +62,8 @@ void Block::require_defined() {
   for (const Literal literal : problem.queries) doubtful = doubtful | undefined(literal);
   if (!(possible & doubtful).any()) return;
   for (Id atom = 1; atom < problem.program.atom_count(); ++atom) {
-    if ((undefined(Literal::of(atom)) & possible & doubtful).any()) throw_if_in_negative_loop(problem.program, plan_.recursion, atom);
+    if ((undefined(Literal::of(atom)) & possible & doubtful).any())
+      throw_if_in_negative_loop(problem.program, plan_.recursion, atom);
   }
   throw UndefinedAtom();
 }

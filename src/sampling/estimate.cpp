@@ -5,6 +5,7 @@
 #include <atomic>
 #include <numbers>
 
+#include "base/message.hpp"
 #include "base/parallel.hpp"
 
 namespace haply {
@@ -19,10 +20,12 @@ double weighted_log(double weight, double x) { return weight == 0 ? 0 : weight *
 
 class Estimation {
  public:
-  Estimation(const Sampler& sampler, const Stopping& stopping, Budget& budget) : sampler_(sampler), stopping_(stopping), budget_(budget) {}
+  Estimation(const Sampler& sampler, const Stopping& stopping, Budget& budget)
+      : sampler_(sampler), stopping_(stopping), budget_(budget) {}
 
   Estimates run() {
-    const Budget::Activity activity(budget_, [this] { return fmt::format("sampling: {} of {} worlds accepted", tally_.accepted, tally_.tried); });
+    const Budget::Activity activity(
+        budget_, [this] { return fmt::format("sampling: {} of {} worlds accepted", tally_.accepted, tally_.tried); });
     bool is_cut_short = false;
     try {
       while (!is_done() && !(is_cut_short = is_hopeless())) draw_batch();
@@ -31,18 +34,24 @@ class Estimation {
       is_cut_short = true;
     }
     if (tally_.accepted == 0) {
-      throw Error(ErrorKind::Timeout, fmt::format("the evidence held in none of {} sampled worlds; it is impossible, or too rare to sample", tally_.tried));
+      throw Error(ErrorKind::Timeout,
+                  fmt::format("the evidence held in none of {} sampled worlds; it is impossible, or too rare to sample",
+                              tally_.tried));
     }
     Estimates estimates{{}, tally_, effective_samples(), is_cut_short};
-    for (const Real hits : tally_.hits) estimates.of_queries.push_back(estimate_from(hits, stopping_.samples && !is_cut_short));
+    for (const Real hits : tally_.hits)
+      estimates.of_queries.push_back(estimate_from(hits, stopping_.samples && !is_cut_short));
     return estimates;
   }
 
  private:
-  [[nodiscard]] double effective_samples() const { return (tally_.weight / tally_.squares * tally_.weight).to_double(); }
+  [[nodiscard]] double effective_samples() const {
+    return (tally_.weight / tally_.squares * tally_.weight).to_double();
+  }
 
   [[nodiscard]] Estimate estimate_from(Real hits, bool is_only_look) const {
-    const auto [share, lower, upper] = interval_for(std::min((hits / tally_.weight).to_double(), 1.0), effective_samples(), stopping_.confidence, is_only_look);
+    const auto [share, lower, upper] = interval_for(std::min((hits / tally_.weight).to_double(), 1.0),
+                                                    effective_samples(), stopping_.confidence, is_only_look);
     return {share * sampler_.scale, lower * sampler_.scale, upper * sampler_.scale};
   }
 
@@ -56,7 +65,8 @@ class Estimation {
   [[nodiscard]] bool is_done() const {
     if (stopping_.samples) return tally_.accepted >= *stopping_.samples;
     if (tally_.accepted == 0) return false;
-    return tally_.hits.empty() ? !stopping_.width || stopping_.relative_error || is_precise(0) : std::ranges::all_of(tally_.hits, [this](Real hits) { return is_precise(hits); });
+    return tally_.hits.empty() ? !stopping_.width || stopping_.relative_error || is_precise(0)
+                               : std::ranges::all_of(tally_.hits, [this](Real hits) { return is_precise(hits); });
   }
 
   [[nodiscard]] bool is_hopeless() const {
@@ -64,18 +74,55 @@ class Estimation {
     return tally_.tried >= sampler_.patience && (tally_.accepted == 0 || waits_for_hit);
   }
 
-  // The sizes of the batches do not depend on the threads, so neither does the place where it stops.
-  void draw_batch() {
-    const std::uint64_t most = stopping_.samples.value_or(UINT64_MAX) - tally_.accepted;
-    std::uint64_t size = std::clamp<std::uint64_t>(stopping_.samples ? next_block_ : next_block_ / 8, 2, 2 + (1 << 20) / (256 + tally_.hits.size())) & ~1ULL;
-    if (stopping_.samples && tally_.accepted > 0) size = std::min(size, std::min(most, UINT64_MAX - 1) / (tally_.accepted / next_block_ + 1) + 1);
-    std::vector<Tally> tallies(sampler_.is_parallel ? size : 1);
-    sources_.resize(std::max(sources_.size(), std::min<std::size_t>(tallies.size(), thread_count(budget_))));
+  std::vector<Tally> draw_blocks(std::uint64_t first, std::uint64_t count, std::uint64_t most) {
+    std::vector<Tally> tallies(count);
+    sources_.resize(std::max(sources_.size(), std::min<std::size_t>(count, thread_count(budget_))));
     std::atomic<std::uint64_t> next = 0;
     run_with_budgets(budget_, sources_.size(), [&](std::size_t worker, Budget& budget) {
       if (!sources_[worker]) sources_[worker] = sampler_.make_source(budget);
-      for (std::uint64_t i = next++; i < tallies.size(); i = next++) tallies[i] = sources_[worker](next_block_ + i, most, budget);
+      for (std::uint64_t i = next++; i < count; i = next++) tallies[i] = sources_[worker](first + i, most, budget);
     });
+    return tallies;
+  }
+
+  std::vector<Tally> draw_elsewhere(std::uint64_t count, std::uint64_t most) {
+    const std::uint64_t task_count = std::min<std::uint64_t>(count / (kLeastSpread / 2), 64);
+    std::vector<std::string> tasks;
+    for (std::uint64_t i = 0; i < task_count; ++i)
+      tasks.push_back(
+          Message()
+              .write(next_block_ + count * i / task_count, count * (i + 1) / task_count - count * i / task_count, most)
+              .bytes);
+    const auto serve = [this](const std::string& task) {
+      std::array<std::uint64_t, 3> wanted{};
+      Message(task).read(wanted);
+      Message result;
+      for (const Tally& tally : draw_blocks(wanted[0], wanted[1], wanted[2]))
+        result.write(tally.tried, tally.accepted, tally.weight, tally.squares, tally.hits);
+      return result.bytes;
+    };
+    std::vector<Tally> tallies(count);
+    const std::vector<std::string> results = budget_.limits().cluster(phase_, tasks, serve);
+    for (std::uint64_t i = 0; i < task_count; ++i) {
+      Message result(results.at(i));
+      for (std::uint64_t at = count * i / task_count; at < count * (i + 1) / task_count; ++at)
+        result.read(tallies[at].tried, tallies[at].accepted, tallies[at].weight, tallies[at].squares, tallies[at].hits);
+    }
+    budget_.check();
+    return tallies;
+  }
+
+  // The sizes of the batches do not depend on the threads, so neither does the place where it stops.
+  void draw_batch() {
+    const std::uint64_t most = stopping_.samples.value_or(UINT64_MAX) - tally_.accepted;
+    std::uint64_t size = std::clamp<std::uint64_t>(stopping_.samples ? next_block_ : next_block_ / 8, 2,
+                                                   2 + (1 << 20) / (256 + tally_.hits.size())) &
+                         ~1ULL;
+    if (stopping_.samples && tally_.accepted > 0)
+      size = std::min(size, std::min(most, UINT64_MAX - 1) / (tally_.accepted / next_block_ + 1) + 1);
+    const bool is_spread = budget_.limits().cluster && sampler_.is_parallel && size >= kLeastSpread;
+    const std::vector<Tally> tallies =
+        is_spread ? draw_elsewhere(size, most) : draw_blocks(next_block_, sampler_.is_parallel ? size : 1, most);
     for (const Tally& tally : tallies) {
       const std::uint64_t left = stopping_.samples.value_or(UINT64_MAX) - tally_.accepted;
       if (left > 0) tally_ += tally.accepted > left ? sources_[0](next_block_, left, budget_) : tally;
@@ -83,9 +130,12 @@ class Estimation {
     }
   }
 
+  static constexpr std::uint64_t kLeastSpread = 64;
+
   const Sampler& sampler_;
   const Stopping& stopping_;
   Budget& budget_;
+  std::size_t phase_ = budget_.phase_count++;
   std::vector<Sampler::Source> sources_;
   std::uint64_t next_block_ = 0;
   Tally tally_;
@@ -109,8 +159,11 @@ Tally& Tally::operator+=(const Tally& other) {
 Estimate interval_for(double share, double n, double confidence, bool is_only_look) {
   const double hits = share * n;
   const double misses = (1 - share) * n;
-  const auto log_likelihood = [&](double p) { return weighted_log(hits, p) + (misses == 0 ? 0 : misses * std::log1p(-p)); };
-  const double mixture = log_gamma(hits + 0.5) + log_gamma(misses + 0.5) - log_gamma(n + 1) - std::log(std::numbers::pi);
+  const auto log_likelihood = [&](double p) {
+    return weighted_log(hits, p) + (misses == 0 ? 0 : misses * std::log1p(-p));
+  };
+  const double mixture =
+      log_gamma(hits + 0.5) + log_gamma(misses + 0.5) - log_gamma(n + 1) - std::log(std::numbers::pi);
   const double floor = std::log(1 - confidence) + (is_only_look ? log_likelihood(share) - std::numbers::ln2 : mixture);
   const auto end_towards = [&](double outer) {
     double inner = share;
@@ -123,6 +176,8 @@ Estimate interval_for(double share, double n, double confidence, bool is_only_lo
   return {share, end_towards(0), end_towards(1)};
 }
 
-Estimates estimate(const Sampler& sampler, const Stopping& stopping, Budget& budget) { return Estimation(sampler, stopping, budget).run(); }
+Estimates estimate(const Sampler& sampler, const Stopping& stopping, Budget& budget) {
+  return Estimation(sampler, stopping, budget).run();
+}
 
 }  // namespace haply

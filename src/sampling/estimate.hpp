@@ -18,7 +18,9 @@ struct Tally {
   Real squares;
   std::vector<Real> hits;  ///< The weight of the samples in which each query held.
 
-  static Tally of(std::uint64_t tried, std::uint64_t accepted) { return {tried, accepted, static_cast<double>(accepted), static_cast<double>(accepted)}; }
+  static Tally of(std::uint64_t tried, std::uint64_t accepted) {
+    return {tried, accepted, static_cast<double>(accepted), static_cast<double>(accepted)};
+  }
   Tally& operator+=(const Tally& other);
 };
 

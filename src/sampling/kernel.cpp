@@ -36,7 +36,9 @@ HWY_INLINE Wide load(const Bits& bits, bool negated = false) {
   HAPLY_EACH_PART wide.parts[i] = hn::Xor(hn::Load(Tag(), bits.words.data() + i * kWidth), flip);
   return wide;
 }
-HWY_INLINE void store(const Wide& wide, Bits& bits) { HAPLY_EACH_PART hn::Store(wide.parts[i], Tag(), bits.words.data() + i * kWidth); }
+HWY_INLINE void store(const Wide& wide, Bits& bits) {
+  HAPLY_EACH_PART hn::Store(wide.parts[i], Tag(), bits.words.data() + i * kWidth);
+}
 HWY_INLINE Wide both(Wide a, const Wide& b) {
   HAPLY_EACH_PART a.parts[i] = hn::And(a.parts[i], b.parts[i]);
   return a;
@@ -105,8 +107,14 @@ HWY_NOINLINE void draw(const Plan& plan, KernelState& state, Id slot) {
 class Fixpoint {
  public:
   Fixpoint(const Plan& plan, KernelState& state)
-      : plan_(plan), state_(state), values_(state.values.data()), flags_(state.flags.data()), literals_(plan.literals.data()),
-        queue_(state.queue.data()), mask_(state.queue.size() - 1), outcome_end_(size_of(plan.draws)) {}
+      : plan_(plan),
+        state_(state),
+        values_(state.values.data()),
+        flags_(state.flags.data()),
+        literals_(plan.literals.data()),
+        queue_(state.queue.data()),
+        mask_(state.queue.size() - 1),
+        outcome_end_(size_of(plan.draws)) {}
 
   void find(Id id) {
     const Plan::Step& step = plan_.steps[id];
@@ -115,7 +123,8 @@ class Fixpoint {
     while (front_ != back_) {
       const Id slot = queue_[front_++ & mask_];
       flags_[slot] = 0;
-      const Wide live = step.goal == kNone ? load(values_[slot]) : without(load(values_[slot]), load(values_[step.goal]));
+      const Wide live =
+          step.goal == kNone ? load(values_[slot]) : without(load(values_[slot]), load(values_[step.goal]));
       if (any(live)) apply(plan_.uses[slot], live);
     }
   }
@@ -186,7 +195,8 @@ std::span<const Kernel> available_kernels() {
   static const std::vector<Kernel> kKernels = [] {
     std::vector<Kernel> kernels;
 #if HWY_TARGETS & HWY_AVX3
-    if (__builtin_cpu_supports("avx512vl") && __builtin_cpu_supports("avx512dq") && __builtin_cpu_supports("avx512bw")) {
+    if (__builtin_cpu_supports("avx512vl") && __builtin_cpu_supports("avx512dq") &&
+        __builtin_cpu_supports("avx512bw")) {
       kernels.push_back({"AVX-512", N_AVX3::draw, N_AVX3::run});
     }
 #endif

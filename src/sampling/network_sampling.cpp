@@ -52,7 +52,9 @@ class Search {
     }
   };
 
-  static bool is_present(const Network::Arc& arc, std::uint64_t world) { return Random(world, arc.fact).uniform() < probability_at(arc.cost); }
+  static bool is_present(const Network::Arc& arc, std::uint64_t world) {
+    return Random(world, arc.fact).uniform() < probability_at(arc.cost);
+  }
   void reach(Network::Direction direction, Id node) {
     marks_[node] = 1 + direction;
     sides_[direction].reached.push_back(node);
@@ -73,14 +75,17 @@ Sampler network_sampler(const Network& network, std::vector<Connection> queries,
       for (const auto [source, target, is_negated] : queries) {
         Random worlds(seed, block);
         double hits = 0;
-        for (std::uint64_t i = 0; i < count; ++i) hits += search.connects(source, target, worlds(), budget) != is_negated ? 1 : 0;
+        for (std::uint64_t i = 0; i < count; ++i)
+          hits += search.connects(source, target, worlds(), budget) != is_negated ? 1 : 0;
         tally.hits.emplace_back(hits);
         budget.spend(count);
       }
       return tally;
     };
   };
-  return {.method = "program sampling, by searching the network from both ends", .make_source = make_source, .patience = 1 << 24};
+  return {.method = "program sampling, by searching the network from both ends",
+          .make_source = make_source,
+          .patience = 1 << 24};
 }
 
 }  // namespace haply

@@ -27,7 +27,11 @@ std::vector<Id> goals_of(const Problem& problem, const Recursion& recursion) {
 }  // namespace
 
 Plan::Plan(const Problem& problem, bool needs_all_atoms)
-    : problem(problem), recursion(problem.program), sure_of(problem.program.atom_count()), step_after(sure_of.size()), draws(1) {
+    : problem(problem),
+      recursion(problem.program),
+      sure_of(problem.program.atom_count()),
+      step_after(sure_of.size()),
+      draws(1) {
   const GroundProgram& program = problem.program;
   for (Id choice = 0; choice < program.choice_count(); ++choice) add_choice(program.choice(choice));
   possible_of = sure_of;
@@ -48,7 +52,8 @@ Plan::Plan(const Problem& problem, bool needs_all_atoms)
       possible_of[atoms[i]] = Literal::of(slot_count + i);
       sure_of[atoms[i]] = Literal::of(slot_count + i + (may_be_undefined ? size_of(atoms) : 0));
     }
-    const Id goal = needs_all_atoms || is_negative || atoms.size() == 1 || goals[component] == 0 ? kNone : goals[component];
+    const Id goal =
+        needs_all_atoms || is_negative || atoms.size() == 1 || goals[component] == 0 ? kNone : goals[component];
     if (may_be_undefined) add_step(atoms, true, goal);
     if (is_negative) steps.back().alternates = true;
     add_step(atoms, false, goal);
@@ -64,7 +69,9 @@ void Plan::add_choice(const Choice& choice) {
     const double weight = problem.program.atom(first + i).weight;
     rest += weight;
     sure_of[first + i] = slot_count + i < end_slot ? Literal::of(slot_count + i) : Literal::of(slot_count, true);
-    const std::uint64_t threshold = weight == 0 ? 0 : weight / rest >= 1 ? UINT64_MAX : static_cast<std::uint64_t>(std::ldexp(weight / rest, 64));
+    const std::uint64_t threshold = weight == 0          ? 0
+                                    : weight / rest >= 1 ? UINT64_MAX
+                                                         : static_cast<std::uint64_t>(std::ldexp(weight / rest, 64));
     if (slot_count + i < end_slot) draws[slot_count + i] = {slot_count, end_slot, threshold};
   }
   slot_count = end_slot;
@@ -72,7 +79,8 @@ void Plan::add_choice(const Choice& choice) {
 
 void Plan::add_step(std::span<const Id> atoms, bool is_hopeful, Id goal) {
   const auto slot_of = [&](Literal literal) { return is_hopeful ? possible(literal) : sure(literal); };
-  const Step step = steps.emplace_back(Step{slot_count, slot_count + size_of(atoms), goal == kNone ? kNone : slot_of(Literal::of(goal)).atom()});
+  const Step step = steps.emplace_back(
+      Step{slot_count, slot_count + size_of(atoms), goal == kNone ? kNone : slot_of(Literal::of(goal)).atom()});
   const auto add_rule = [&](Id head, std::span<const Literal> body, const Literal* left_out) {
     const Id first = size_of(literals);
     for (const Literal& literal : body) {
@@ -92,7 +100,8 @@ void Plan::add_step(std::span<const Id> atoms, bool is_hopeful, Id goal) {
     for (const auto body : problem.program.bodies(atom)) {
       const std::size_t before = keyed.size();
       for (const Literal& literal : body) {
-        if (!literal.negated() && recursion.loops(atom, literal)) keyed.push_back({slot_of(literal).atom() - step.first_slot, {atom, body, &literal}});
+        if (!literal.negated() && recursion.loops(atom, literal))
+          keyed.push_back({slot_of(literal).atom() - step.first_slot, {atom, body, &literal}});
       }
       if (keyed.size() == before) seeds.push(add_rule(atom, body, nullptr));
     }

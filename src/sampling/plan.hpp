@@ -17,7 +17,7 @@ struct Plan {
   struct Step {
     Id first_slot;
     Id end_slot;
-    Id goal = kNone;  ///< If no other slot of it is read, worlds in which this one holds are done.
+    Id goal = kNone;          ///< If no other slot of it is read, worlds in which this one holds are done.
     bool alternates = false;  ///< Whether it takes turns with the next step until that stops growing.
   };
   struct Draw {
@@ -30,7 +30,9 @@ struct Plan {
   explicit Plan(const Problem& problem, bool needs_all_atoms = false);
 
   /// The slot literal that says where a literal is true.
-  [[nodiscard]] Literal sure(Literal literal) const { return (literal.negated() ? possible_of : sure_of)[literal.atom()].negated_if(literal.negated()); }
+  [[nodiscard]] Literal sure(Literal literal) const {
+    return (literal.negated() ? possible_of : sure_of)[literal.atom()].negated_if(literal.negated());
+  }
   [[nodiscard]] Literal possible(Literal literal) const { return ~sure(~literal); }
 
   const Problem& problem;

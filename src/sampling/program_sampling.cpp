@@ -39,7 +39,9 @@ bool ProgramSampling::compile_evidence(Budget& budget) {
     return false;
   }
   for (const Circuit& circuit : circuits_) {
-    known_evidence_ *= evaluations_.emplace_back(circuit, budget, true).forward([](const Circuit::Input& input) { return input.weight; });
+    known_evidence_ *= evaluations_.emplace_back(circuit, budget, true).forward([](const Circuit::Input& input) {
+      return input.weight;
+    });
     tracebacks_.emplace_back(circuit, evaluations_.back());
   }
   if (known_evidence_.is_zero()) throw ImpossibleEvidence();
@@ -50,24 +52,29 @@ bool ProgramSampling::compile_evidence(Budget& budget) {
 Bits ProgramSampling::draw(Block& block, std::uint64_t number, std::span<Real> weights) const {
   Random random(seed_, number);
   block.start(random);
-  const auto pick = [&](const std::vector<Real>& terms, Real sum) { return random.pick(size_of(terms), [&](Id i) { return (terms[i] / sum).to_double(); }); };
+  const auto pick = [&](const std::vector<Real>& terms, Real sum) {
+    return random.pick(size_of(terms), [&](Id i) { return (terms[i] / sum).to_double(); });
+  };
   for (const auto& traceback : tracebacks_) {
-    for (Id lane = 0; lane < Bits::kLanes; ++lane) traceback.follow(pick, [&](Id origin) { block.force(outcomes_[origin], lane); });
+    for (Id lane = 0; lane < Bits::kLanes; ++lane)
+      traceback.follow(pick, [&](Id origin) { block.force(outcomes_[origin], lane); });
   }
   weighting_ ? weighting_->evaluate(block, random, weights) : block.evaluate();
   block.require_defined();
   Bits accepted = block.all_of(problem_.evidence);
-  for (Id lane = 0; weighting_ && lane < Bits::kLanes; ++lane) accepted.set(lane, accepted[lane] && !weights[lane].is_zero());
+  for (Id lane = 0; weighting_ && lane < Bits::kLanes; ++lane)
+    accepted.set(lane, accepted[lane] && !weights[lane].is_zero());
   return accepted;
 }
 
 Sampler ProgramSampling::sampler() const {
-  const char* const conditioning = weighting_               ? ", weighted by the evidence"
-                                   : !circuits_.empty()      ? ", drawn from a circuit of the evidence"
+  const char* const conditioning = weighting_                  ? ", weighted by the evidence"
+                                   : !circuits_.empty()        ? ", drawn from a circuit of the evidence"
                                    : problem_.evidence.empty() ? ""
-                                                             : ", rejecting those against the evidence";
+                                                               : ", rejecting those against the evidence";
   const auto make_source = [this](Budget& budget) -> Sampler::Source {
-    return [this, block = Block(plan_, budget), weights = std::vector<Real>(Bits::kLanes)](std::uint64_t number, std::uint64_t most, Budget& own) mutable {
+    return [this, block = Block(plan_, budget), weights = std::vector<Real>(Bits::kLanes)](
+               std::uint64_t number, std::uint64_t most, Budget& own) mutable {
       const Bits all = draw(block, number, weights);
       const Bits accepted = all.first(most);
       own.spend(block.work() * (circuits_.empty() && !weighting_ ? 1 : 32));
@@ -83,7 +90,8 @@ Sampler ProgramSampling::sampler() const {
       return tally;
     };
   };
-  return {.method = fmt::format("program sampling{}", conditioning), .make_source = make_source,
+  return {.method = fmt::format("program sampling{}", conditioning),
+          .make_source = make_source,
           .patience = std::max<std::uint64_t>(1 << 20, (std::uint64_t{1} << 38) / (problem_.program.size() + 64))};
 }
 

@@ -23,7 +23,9 @@ class ProgramSampling {
   [[nodiscard]] const Plan& plan() const { return plan_; }
   [[nodiscard]] bool is_weighted() const { return weighting_.has_value(); }
   /// The probability of the evidence.
-  [[nodiscard]] Real evidence(const Tally& tally) const { return known_evidence_ * tally.weight / static_cast<double>(tally.tried); }
+  [[nodiscard]] Real evidence(const Tally& tally) const {
+    return known_evidence_ * tally.weight / static_cast<double>(tally.tried);
+  }
 
  private:
   bool is_evidence_common(Budget& budget) const;

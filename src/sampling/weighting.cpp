@@ -50,7 +50,9 @@ void Weighting::weigh(Literal observed, Block& block, Random& random, std::span<
   // Each rule may have a switch: an outcome still to be drawn. The rest of its body is read now.
   std::vector<std::pair<Literal, Bits>> rules;
   for (const auto body : program_.bodies(observed.atom())) {
-    const auto is_switch = [&](Literal literal) { return program_.atom(literal.atom()).is_outcome() && !block.is_drawn(literal.atom()); };
+    const auto is_switch = [&](Literal literal) {
+      return program_.atom(literal.atom()).is_outcome() && !block.is_drawn(literal.atom());
+    };
     const auto found = std::find_if(body.rbegin(), body.rend(), is_switch);
     auto& [own_switch, is_ready] = rules.emplace_back(found == body.rend() ? kAlways : *found, ~Bits());
     for (const Literal literal : body) is_ready = literal == own_switch ? is_ready : is_ready & block[literal];
@@ -58,7 +60,8 @@ void Weighting::weigh(Literal observed, Block& block, Random& random, std::span<
   Bits once;
   Bits twice;
   for (auto& [own_switch, is_ready] : rules) {
-    if (own_switch != kAlways && block.is_drawn(own_switch.atom())) is_ready = is_ready & block[std::exchange(own_switch, kAlways)];
+    if (own_switch != kAlways && block.is_drawn(own_switch.atom()))
+      is_ready = is_ready & block[std::exchange(own_switch, kAlways)];
     twice = twice | (once & is_ready);
     once = once | is_ready;
   }
@@ -85,7 +88,8 @@ void Weighting::restrict(std::span<const Literal> literals, Id lane, Block& bloc
   const Choice& choice = program_.choice_of(literals[0].atom());
   const auto allowed = [&](Id i) {
     const Id outcome = choice.first_outcome + i;
-    const bool agrees = std::ranges::all_of(literals, [&](Literal literal) { return (literal.atom() == outcome) != literal.negated(); });
+    const bool agrees = std::ranges::all_of(
+        literals, [&](Literal literal) { return (literal.atom() == outcome) != literal.negated(); });
     return agrees ? program_.atom(outcome).weight : 0;
   };
   double total = 0;

@@ -24,7 +24,7 @@ Operators::Operators(Store& store) {
   add(400, "yfx", {"*", "/", "//", "mod", "rem", "div", "rdiv", "<<", ">>"});
   add(200, "xfx", {"**"});
   add(200, "xfy", {"^"});
-  add(200, "fy", {"-", "+", "\\", "\\\\", "~="});
+  add(200, "fy", {"-", "+", "\\", "\\\\", "~=", "#"});
 }
 
 bool Operators::define(int priority, std::string_view type, Symbol name) {

@@ -18,7 +18,7 @@ constexpr int kDeepestNesting = 3000;
 /// Operators only at the start of a directive, because models use `table` and the like as plain atoms.
 constexpr auto kDeclarations =
     std::to_array<std::string_view>({"dynamic", "discontiguous", "multifile", "table", "meta_predicate",
-                                     "initialization", "use_module", "ensure_loaded"});
+                                     "initialization", "use_module", "ensure_loaded", "repeated"});
 
 }  // namespace
 
@@ -47,13 +47,51 @@ Sentence Parser::sentence() {
 }
 
 std::optional<Sentence> Parser::next() {
+  is_between_clauses_ = true;
   advance();
+  is_between_clauses_ = false;
   if (token_.kind == Token::Kind::TextEnd) return std::nullopt;
   const Sentence read = sentence();
   if (token_.kind != Token::Kind::ClauseEnd) {
     unexpected(token_.kind == Token::Kind::TextEnd ? "the full stop" : "an operator, a comma or a full stop");
   }
   return read;
+}
+
+std::optional<Sentence> Parser::next_of_many() {
+  constexpr std::size_t kMostErrors = 10;
+  try {
+    return next();
+  } catch (const Error& first) {
+    if (first.kind() != ErrorKind::Syntax) throw;
+    std::vector<Error> further;
+    while (further.size() + 1 < kMostErrors && skip_clause()) {
+      try {
+        while (next()) {
+        }
+        break;
+      } catch (const Error& error) {
+        if (error.kind() != ErrorKind::Syntax) throw;
+        further.push_back(error);
+      }
+    }
+    throw Error(first.kind(), first.what(), first.location(), std::move(further));
+  }
+}
+
+// The text may not even be tokens, so it looks for a full stop byte by byte.
+bool Parser::skip_clause() {
+  std::size_t at = token_.kind == Token::Kind::ClauseEnd && token_.offset >= sentence_offset_ && !is_between_clauses_
+                       ? token_.offset
+                       : token_.end();
+  while (lexer_.at(at) != '\0' && !(lexer_.at(at) == '.' && contains(std::string_view("\n %"), lexer_.at(at + 1))))
+    ++at;
+  token_ = {.offset = at + 1};
+  depth_ = 0;
+  operands_.clear();
+  pending_.clear();
+  items_.clear();
+  return lexer_.at(at) != '\0';
 }
 
 Sentence Parser::only() {

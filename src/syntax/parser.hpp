@@ -24,6 +24,8 @@ class Parser {
 
   /// The next clause, or nothing at the end of the text.
   std::optional<Sentence> next();
+  /// The same, but a syntax error comes with those of the following clauses.
+  std::optional<Sentence> next_of_many();
   /// The whole text as one term; the full stop is optional.
   Sentence only();
   /// Reads the next clause and returns where `part` stands in it, in the body rather than the head.
@@ -47,6 +49,8 @@ class Parser {
   enum class Commas { AreOperators, Separate };
 
   Sentence sentence();
+  /// Returns whether any text is left.
+  bool skip_clause();
   Term expression(Commas commas);
   std::optional<PendingOperator> prefix_operator();
   Operator infix_operator(Commas commas);
@@ -73,6 +77,7 @@ class Parser {
   Token token_;
   std::size_t sentence_offset_ = 0;
   int depth_ = 0;
+  bool is_between_clauses_ = false;
   std::vector<std::string_view> variable_names_;
   IdTable variable_numbers_;
   std::vector<Operand> operands_;

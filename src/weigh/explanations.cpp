@@ -37,7 +37,8 @@ Bdd minimal_sets(Bdds& bdds, Bdd function, Id level_count, Turn& turn) {
   return from(0, function);
 }
 
-Circuit compile_in_order(const Problem& problem, const Problem& switched, const std::vector<Id>& switches, const std::vector<Id>& choices, Turn& turn) {
+Circuit compile_in_order(const Problem& problem, const Problem& switched, const std::vector<Id>& switches,
+                         const std::vector<Id>& choices, Turn& turn) {
   Lists<Id> rivals;
   std::vector<Id> order;
   std::vector<Id> origins(switched.program.atom_count(), kNone);
@@ -74,7 +75,8 @@ Circuit compile_in_order(const Problem& problem, const Problem& switched, const 
 Circuit minimal_explanations(const Problem& problem, Budget& budget) {
   Problem switched;
   OutcomeSwitches switches(problem.program, Outlook::Sure, switched.program);
-  Relaxation relaxation(problem.program, std::vector<bool>(problem.program.choice_count(), true), std::ref(switches), switched.program, budget);
+  Relaxation relaxation(problem.program, std::vector<bool>(problem.program.choice_count(), true), std::ref(switches),
+                        switched.program, budget);
   for (const Literal literal : problem.evidence) switched.evidence.push_back(relaxation.image(literal, Outlook::Sure));
   for (double allowance = 1e6;; allowance *= 4) {
     for (const auto order : {choices_depth_first, choices_breadth_first}) {

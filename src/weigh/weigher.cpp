@@ -19,8 +19,14 @@ struct Weigher::Operations {
   void add_product(Value& sum, const Value& a, const Value& b) const { weigher->add(sum, weigher->times(a, b)); }
 };
 
-Weigher::Weigher(const GroundProgram& program, std::vector<Semiring::Weight> weights, Semiring& semiring, Budget& budget)
-    : program_(program), extractor_(program), weights_(std::move(weights)), semiring_(semiring), budget_(budget), one_(semiring.one()),
+Weigher::Weigher(const GroundProgram& program, std::vector<Semiring::Weight> weights, Semiring& semiring,
+                 Budget& budget)
+    : program_(program),
+      extractor_(program),
+      weights_(std::move(weights)),
+      semiring_(semiring),
+      budget_(budget),
+      one_(semiring.one()),
       is_selective_(semiring.prefers(one_, one_).has_value()) {
   sets_.insert({});
   const std::string text_of_one = semiring.text(one_);
@@ -29,7 +35,9 @@ Weigher::Weigher(const GroundProgram& program, std::vector<Semiring::Weight> wei
     const auto [first, count, origin] = program.choice(choice);
     for (Id i = count; i-- > 0 && !semiring.is_complementary();) add(total, value_of(first + i, false));
     const bool shows_a_fact = total.witness != kNone && program.atom(witnesses_[total.witness].first).name;
-    totals_.push_back(semiring.is_complementary() || (!shows_a_fact && semiring.text(total.weight) == text_of_one) ? one() : std::move(total));
+    totals_.push_back(semiring.is_complementary() || (!shows_a_fact && semiring.text(total.weight) == text_of_one)
+                          ? one()
+                          : std::move(total));
   }
 }
 
@@ -65,8 +73,10 @@ Weigher::Value Weigher::times(const Value& a, const Value& b) {
   if (!a.weight.has_value() || !b.weight.has_value()) return {};
   if (a.is_one || b.is_one) return a.is_one ? b : a;
   budget_.spend(10);
-  Value product{semiring_.times(a.weight, b.weight), false, unite(a.choices, b.choices), std::min(a.witness, b.witness)};
-  if (a.witness != kNone && b.witness != kNone) product.witness = size_of(witnesses_), witnesses_.push_back({a.witness, b.witness});
+  Value product{semiring_.times(a.weight, b.weight), false, unite(a.choices, b.choices),
+                std::min(a.witness, b.witness)};
+  if (a.witness != kNone && b.witness != kNone)
+    product.witness = size_of(witnesses_), witnesses_.push_back({a.witness, b.witness});
   return product;
 }
 
@@ -77,7 +87,8 @@ Weigher::Value Weigher::extended(const Value& value, Id choices) {
     Value factor = one();
     for (Id word = 0; word < sets_[choices].size(); ++word) {
       const Id had = word < sets_[value.choices].size() ? sets_[value.choices][word] : 0;
-      for (Id bits = sets_[choices][word] & ~had; bits != 0; bits &= bits - 1) factor = times(factor, totals_[32 * word + std::countr_zero(bits)]);
+      for (Id bits = sets_[choices][word] & ~had; bits != 0; bits &= bits - 1)
+        factor = times(factor, totals_[32 * word + std::countr_zero(bits)]);
     }
     factors_.push_back(std::move(factor));
   }
@@ -120,9 +131,12 @@ Weigher::Result Weigher::result_of(const Value& value) {
 Weigher::Result Weigher::over_interpretations(std::span<const Literal> literals, bool counts_unused) {
   const Problem problem = extractor_.extract({}, literals);
   Value product = one();
-  for (const Circuit& circuit : compile(problem, budget_)) product = times(product, evaluate(circuit, [&](const Circuit::Input& input) { return value_of(input.outcome, true); }));
+  for (const Circuit& circuit : compile(problem, budget_))
+    product =
+        times(product, evaluate(circuit, [&](const Circuit::Input& input) { return value_of(input.outcome, true); }));
   std::vector<Id> choices = identity((counts_unused ? program_ : problem.program).choice_count());
-  for (Id& choice : choices) choice = counts_unused ? choice : program_.atom(problem.program.choice(choice).origin).choice;
+  for (Id& choice : choices)
+    choice = counts_unused ? choice : program_.atom(problem.program.choice(choice).origin).choice;
   return result_of(extended(product, set_of(choices)));
 }
 
@@ -138,11 +152,14 @@ std::optional<Weigher::Result> Weigher::cheapest_explanation(Problem problem) {
     if (std::isfinite(costs[atom])) highest = std::max(highest, costs[atom]);
   }
   // Large costs keep the search's rounding far below any difference between them.
-  for (Id atom = 0; atom < program.atom_count(); ++atom) program.set_weight(atom, costs[atom] == 0 ? 1 : std::exp(-std::min(512.0, 1e6 / program.atom_count()) * costs[atom] / highest));
+  for (Id atom = 0; atom < program.atom_count(); ++atom)
+    program.set_weight(
+        atom, costs[atom] == 0 ? 1 : std::exp(-std::min(512.0, 1e6 / program.atom_count()) * costs[atom] / highest));
   const Literal goal = program.conjoin(problem.evidence);
   const std::optional<GroundProof> proof = ProofSearch(program, goal, kImpossible, budget_).next();
   Value product = proof ? one() : Value();
-  for (const Literal literal : proof ? proof->literals : std::vector<Literal>()) product = times(product, value_of(program.origin(literal.atom()), false));
+  for (const Literal literal : proof ? proof->literals : std::vector<Literal>())
+    product = times(product, value_of(program.origin(literal.atom()), false));
   return result_of(product);
 }
 
@@ -151,7 +168,9 @@ Weigher::Result Weigher::over_explanations(std::span<const Literal> literals) {
   const Problem problem = simplify(extractor_.extract({}, literals), Preserving::Worlds, budget_);
   if (std::optional<Result> cheapest = cheapest_explanation(problem)) return std::move(*cheapest);
   const Circuit circuit = minimal_explanations(problem, budget_);
-  return result_of(evaluate(circuit, [&](const Circuit::Input& input) { return input.outcome == kNone ? one() : value_of(input.outcome, false); }));
+  return result_of(evaluate(circuit, [&](const Circuit::Input& input) {
+    return input.outcome == kNone ? one() : value_of(input.outcome, false);
+  }));
 }
 
 }  // namespace haply

@@ -57,7 +57,7 @@ class Weigher {
   Semiring::Weight one_;
   bool is_selective_;
 
-  std::vector<Value> totals_;  ///< By choice: the sum of its outcomes. Sets leave out those where that is one.
+  std::vector<Value> totals_;   ///< By choice: the sum of its outcomes. Sets leave out those where that is one.
   SequenceNumbering<Id> sets_;  ///< As words of bits.
   KeyNumbering pairs_;
   std::vector<Id> unions_;

@@ -1,5 +1,4 @@
-#include "support/random_programs.hpp"
-#include "support/running.hpp"
+#include "support/worlds.hpp"
 
 namespace haply::test {
 namespace {
@@ -32,6 +31,19 @@ TEST_P(RandomPrograms, KeepTheirAnswersWhenPrintedGround) {
 
 INSTANTIATE_TEST_SUITE_P(OfEachShape, RandomPrograms, testing::ValuesIn(kShapes));
 
+TEST(NonlinearLoops, AgreeWithEnumerationUnderEveryStrategy) {
+  std::string methods;
+  for (unsigned seed = 0; seed < seed_count(300); ++seed) {
+    const Monotone program(seed);
+    const double wanted = program.probability_of_any(program.minimal_proofs());
+    Model model = model_of(program.text(), {.on_stage = [&](const Stage& stage) { methods += stage.detail; }});
+    for (const auto& [name, strategy] : kStrategies)
+      ASSERT_NEAR(model.infer({.strategy = strategy}).answers[0].value.to_double(), wanted, 1e-12)
+          << name << program.text();
+  }
+  EXPECT_NE(methods.find("tables of Horn clauses"), std::string::npos);
+}
+
 // A forced strategy falls back to diagrams, so agreement alone would not show that it was ever used.
 TEST(ForcedStrategies, ReachEveryMethod) {
   std::string methods;
@@ -49,7 +61,7 @@ TEST(ForcedStrategies, ReachEveryMethod) {
     }
   }
   for (const char* method : {"decision diagrams", "dense tables", "tables of values", "tables of partitions",
-                             "tables of reachability", "tables of Horn clauses", "the subsets", "query by query"}) {
+                             "tables of reachability", "the subsets", "query by query"}) {
     EXPECT_NE(methods.find(method), std::string::npos) << method;
   }
 }

@@ -1,8 +1,11 @@
 #pragma once
 
+#include <algorithm>
 #include <functional>
 #include <map>
+#include <numeric>
 #include <string>
+#include <utility>
 #include <vector>
 
 // The meaning of a ground program by plain enumeration of worlds. It shares no code with haply.

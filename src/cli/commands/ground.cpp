@@ -3,8 +3,11 @@
 namespace haply::cli {
 namespace {
 
-constexpr Names<GroundFormat, 5> kFormats{
-    {{"pl", GroundFormat::Prolog}, {"dot", GroundFormat::Dot}, {"svg", GroundFormat::Svg}, {"cnf", GroundFormat::Cnf}, {"internal", GroundFormat::Internal}}};
+constexpr Names<GroundFormat, 5> kFormats{{{"pl", GroundFormat::Prolog},
+                                           {"dot", GroundFormat::Dot},
+                                           {"svg", GroundFormat::Svg},
+                                           {"cnf", GroundFormat::Cnf},
+                                           {"internal", GroundFormat::Internal}}};
 
 class Ground : public Command {
  public:
@@ -23,7 +26,8 @@ class Ground : public Command {
     options_.question = run.arguments.question;
     options_.names_variables = run.arguments.is_verbose;
     Report report{run.model.ground(options_, run.limits)};
-    if (run.arguments.layout == Layout::Json) report.json.add("answers", std::vector<Json>()).add("program", report.text);
+    if (run.arguments.layout == Layout::Json)
+      report.json.add("answers", std::vector<Json>()).add("program", report.text);
     if (run.arguments.layout == Layout::Web) report.json.add("result", report.text);
     return report;
   }
@@ -37,7 +41,10 @@ class ExportNetwork : public Command {
  public:
   void declare(Options& options) override {
     using enum NetworkFormat;
-    options.choice("--format", options_.format, Names<NetworkFormat, 5>{{{"internal", Internal}, {"hugin", Hugin}, {"xdsl", Xdsl}, {"uai08", Uai}, {"dot", Dot}}}, "a plain listing unless another is given");
+    options.choice("--format", options_.format,
+                   Names<NetworkFormat, 5>{
+                       {{"internal", Internal}, {"hugin", Hugin}, {"xdsl", Xdsl}, {"uai08", Uai}, {"dot", Dot}}},
+                   "a plain listing unless another is given");
     options.ignore("--keep-all,--hide-builtins");
   }
 
@@ -59,6 +66,7 @@ const Verb kGround{"ground", "the ground program that the queries and the eviden
                    "  haply ground alarm.pl -q burglary -o alarm.dot",
                    make<Ground>};
 
-const Verb kBn{"bn", "the same as a Bayesian network", "  haply bn alarm.pl --format hugin -o alarm.net", make<ExportNetwork>};
+const Verb kBn{"bn", "the same as a Bayesian network", "  haply bn alarm.pl --format hugin -o alarm.net",
+               make<ExportNetwork>};
 
 }  // namespace haply::cli

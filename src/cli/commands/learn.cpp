@@ -7,17 +7,11 @@ namespace {
 
 constexpr const char* kCutShort = "% Stopped at a limit: this is the best so far.\n";
 
-/// A command that reads examples after the model, and can write a new model.
-class Learner : public Command {
- public:
-  void prepare(Arguments& arguments) override { example_files_ = take_example_files(arguments); }
-  [[nodiscard]] std::vector<std::string> own_inputs() const override { return example_files_; }
-  [[nodiscard]] std::vector<std::string> own_outputs() const override { return {model_file_, other_file_}; }
-
+/// A command that can write a new model.
+class Learner : public CommandWithExamples {
  protected:
-  void declare_model_file(Options& options) { options.text("-O,--output-model", "FILE", model_file_, "write the new model, atomically"); }
-  void load_examples(const Run& run) const {
-    for (const std::string& file : example_files_) run.model.load_examples(file, run.limits);
+  void declare_model_file(Options& options) {
+    options.text("-O,--output-model", "FILE", model_file_, "write the new model, atomically");
   }
 
   /// Saves the model, and gives what all three commands report.
@@ -30,14 +24,11 @@ class Learner : public Command {
       rows.emplace_back(fact.atom, padded(fact.probability));
       answers.push_back(Json::object().add("query", fact.atom).add("value", fact.probability));
     }
-    Report report{table_of(rows, false) + (result.is_cut_short ? kCutShort : ""), Json::object().add("answers", answers).add("model", result.model)};
+    Report report{table_of(rows, false) + (result.is_cut_short ? kCutShort : ""),
+                  Json::object().add("answers", answers).add("model", result.model)};
     if (result.is_cut_short) report.json.add("cut_short", true);
     return report;
   }
-
-  std::vector<std::string> example_files_;
-  std::string model_file_;
-  std::string other_file_;
 };
 
 class Learn : public Learner {
@@ -46,7 +37,9 @@ class Learn : public Learner {
     declare_circuit_method(options, options_.method, options_.proofs);
     options.number("--refresh", "N", options_.refresh, "pick new proofs after every N iterations (never)");
     options.number("-n,--iterations", "N", options_.iterations, "at most so many (500)");
-    options.choice("--optimizer", options_.optimizer, Names<Optimizer, 2>{{{"lbfgs", Optimizer::Lbfgs}, {"descent", Optimizer::GradientDescent}}}, "L-BFGS, or plain gradient descent (lbfgs)");
+    options.choice("--optimizer", options_.optimizer,
+                   Names<Optimizer, 2>{{{"lbfgs", Optimizer::Lbfgs}, {"descent", Optimizer::GradientDescent}}},
+                   "L-BFGS, or plain gradient descent (lbfgs)");
     options.number("--learning-rate", "X", options_.learning_rate, "for descent (the number of examples)");
     declare_model_file(options);
   }
@@ -56,9 +49,13 @@ class Learn : public Learner {
     options_.seed = run.arguments.seed.value_or(0);
     const Learned learned = run.model.learn(options_, run.limits);
     Report report = report_on(run, learned);
-    report.json.add("mse", learned.mse.value_or(0)).add("test_mse", learned.test_mse ? Json(*learned.test_mse) : Json::null()).add("iterations", learned.iterations);
+    report.json.add("mse", learned.mse.value_or(0))
+        .add("test_mse", learned.test_mse ? Json(*learned.test_mse) : Json::null())
+        .add("iterations", learned.iterations);
     report.json.add("curve", std::vector<Json>(learned.curve.begin(), learned.curve.end()));
-    report.text += fmt::format("% Mean squared error after {} iterations: {:.8g}{}\n", learned.iterations, learned.mse.value_or(0), learned.test_mse ? fmt::format(", and {:.8g} on the test examples", *learned.test_mse) : "");
+    report.text +=
+        fmt::format("% Mean squared error after {} iterations: {:.8g}{}\n", learned.iterations, learned.mse.value_or(0),
+                    learned.test_mse ? fmt::format(", and {:.8g} on the test examples", *learned.test_mse) : "");
     return report;
   }
 
@@ -73,9 +70,12 @@ class Lfi : public Learner {
     options.number("-d", "X", options_.least_improvement, "stop when the log-likelihood gains less (1e-10)");
     options.number("--restarts", "N", options_.restarts, "how many runs (up to 10, while that is quick)");
     options.number("-s", "N", seed_, "");
-    options.number("-l,--leak-probabilities", "P", options_.leak, "add a cause of this probability for each atom seen true");
-    options.flag("--normalize,!--nonormalize", options_.normalizes, "whether several learned heads of a clause leave nothing over (they do)");
-    options.flag("--skip-impossible", options_.skips_impossible_examples, "warn of impossible examples and leave them out");
+    options.number("-l,--leak-probabilities", "P", options_.leak,
+                   "add a cause of this probability for each atom seen true");
+    options.flag("--normalize,!--nonormalize", options_.normalizes,
+                 "whether several learned heads of a clause leave nothing over (they do)");
+    options.flag("--skip-impossible", options_.skips_impossible_examples,
+                 "warn of impossible examples and leave them out");
     options.text("--logger", "FILE", other_file_, "write the log-likelihood of each iteration");
     declare_model_file(options);
     options.ignore("--logspace", "-k,--knowledge");
@@ -88,17 +88,26 @@ class Lfi : public Learner {
     const Json score = learned.log_likelihood.value_or(0);
     if (!other_file_.empty()) run.save(other_file_, fmt::format("{}\n", fmt::join(learned.curve, "\n")));
     Report report = report_on(run, learned);
-    report.json.add("log_likelihood", score).add("iterations", learned.iterations).add("curve", std::vector<Json>(learned.curve.begin(), learned.curve.end()));
+    report.json.add("log_likelihood", score)
+        .add("iterations", learned.iterations)
+        .add("curve", std::vector<Json>(learned.curve.begin(), learned.curve.end()));
     std::vector<std::string> values;
     std::vector<std::string> names;
     std::vector<Json> weights;
     for (const LearnedFact& fact : learned.facts) {
       const Json value = std::round(fact.probability * 1e8) / 1e8;
       values.push_back(value.text());
-      weights.emplace_back(std::vector<Json>{names.emplace_back(fact.label + "::" + fact.atom), value, Json::null(), Json::null()});
+      weights.emplace_back(
+          std::vector<Json>{names.emplace_back(fact.label + "::" + fact.atom), value, Json::null(), Json::null()});
     }
-    report.text = fmt::format("{} [{}] [{}] {}\n{}", score.text(), fmt::join(values, ", "), fmt::join(names, ", "), learned.iterations, learned.is_cut_short ? kCutShort : "");
-    if (run.arguments.layout == Layout::Web) report.json = Json::object().add("score", score).add("iterations", learned.iterations).add("weights", weights).add("model", learned.model);
+    report.text = fmt::format("{} [{}] [{}] {}\n{}", score.text(), fmt::join(values, ", "), fmt::join(names, ", "),
+                              learned.iterations, learned.is_cut_short ? kCutShort : "");
+    if (run.arguments.layout == Layout::Web)
+      report.json = Json::object()
+                        .add("score", score)
+                        .add("iterations", learned.iterations)
+                        .add("weights", weights)
+                        .add("model", learned.model);
     return report;
   }
 
@@ -126,12 +135,17 @@ class Compress : public Learner {
     const auto json_of = [](const std::vector<Deletion>& steps) {
       std::vector<Json> items;
       items.reserve(steps.size());
-      for (const Deletion& step : steps) items.push_back(Json::object().add("removed", step.removed).add("likelihood", step.likelihood));
+      for (const Deletion& step : steps)
+        items.push_back(Json::object().add("removed", step.removed).add("likelihood", step.likelihood));
       return items;
     };
     Report report = report_on(run, result);
-    report.json.add("likelihood", result.likelihood).add("initial_likelihood", result.initial_likelihood).add("steps", json_of(result.steps)).add("further_steps", json_of(result.further_steps));
-    report.text += fmt::format("% Likelihood after {} deletions: {}, from {}\n", result.steps.size(), result.likelihood.to_string(8), result.initial_likelihood.to_string(8));
+    report.json.add("likelihood", result.likelihood)
+        .add("initial_likelihood", result.initial_likelihood)
+        .add("steps", json_of(result.steps))
+        .add("further_steps", json_of(result.further_steps));
+    report.text += fmt::format("% Likelihood after {} deletions: {}, from {}\n", result.steps.size(),
+                               result.likelihood.to_string(8), result.initial_likelihood.to_string(8));
     return report;
   }
 
@@ -141,8 +155,11 @@ class Compress : public Learner {
 
 }  // namespace
 
-const Verb kLearn{"learn", "fit the labels t(_) to goals with target probabilities", "  haply learn network.pl targets.pl --method kbest --proofs 5 -O learned.pl", make<Learn>};
-const Verb kLfi{"lfi", "fit the labels t(_) to partial interpretations", "  haply lfi alarm.pl observations.pl -O learned.pl", make<Lfi>};
-const Verb kCompress{"compress", "keep the facts that best explain some examples", "  haply compress network.pl pairs.pl --keep 15 --draw kept.svg -O small.pl", make<Compress>};
+const Verb kLearn{"learn", "fit the labels t(_) to goals with target probabilities",
+                  "  haply learn network.pl targets.pl --method kbest --proofs 5 -O learned.pl", make<Learn>};
+const Verb kLfi{"lfi", "fit the labels t(_) to partial interpretations",
+                "  haply lfi alarm.pl observations.pl -O learned.pl", make<Lfi>};
+const Verb kCompress{"compress", "keep the facts that best explain some examples",
+                     "  haply compress network.pl pairs.pl --keep 15 --draw kept.svg -O small.pl", make<Compress>};
 
 }  // namespace haply::cli

@@ -26,12 +26,16 @@ class DrawSamples : public Command {
   Report run(const Run& run) override {
     const Layout layout = run.arguments.layout;
     const std::optional<std::uint64_t> seed = seed_ ? seed_ : run.arguments.seed;
-    SampleOptions options{run.arguments.question, count_.value_or(estimates_ ? 0 : 1), seed ? *seed : std::random_device()(), shows_facts_ || shows_probability_};
+    SampleOptions options{run.arguments.question, count_.value_or(estimates_ ? 0 : 1),
+                          seed ? *seed : std::random_device()(), shows_facts_ || shows_probability_};
     std::vector<Json> results;
     bool is_first = true;
-    if (!estimates_ && layout == Layout::Web) options.on_sample = [&](const Sample& sample) { results.push_back(json_of(sample)); };
+    if (!estimates_ && layout == Layout::Web)
+      options.on_sample = [&](const Sample& sample) { results.push_back(json_of(sample)); };
     if (!estimates_ && layout == Layout::Text) {
-      options.on_sample = [&](const Sample& sample) { run.print((std::exchange(is_first, false) || is_one_line_ ? "" : "----------------\n") + text_of(sample)); };
+      options.on_sample = [&](const Sample& sample) {
+        run.print((std::exchange(is_first, false) || is_one_line_ ? "" : "----------------\n") + text_of(sample));
+      };
     }
     const auto start = std::chrono::steady_clock::now();
     const Inference inference = run.model.sample(options, run.limits);
@@ -44,14 +48,19 @@ class DrawSamples : public Command {
     }
     if (layout == Layout::Json) return {.json = cli::json_of(inference).add("samples", count)};
     if (!estimates_) return {.json = Json::object().add("results", results)};
-    return {fmt::format("% Probability estimate after {} samples ({:.4f} samples/second):\n{}", count, static_cast<double>(count) / time.count(), table_of(rows)), cli::json_of(inference)};
+    return {fmt::format("% Probability estimate after {} samples ({:.4f} samples/second):\n{}", count,
+                        static_cast<double>(count) / time.count(), table_of(rows)),
+            cli::json_of(inference)};
   }
 
  private:
   static Json json_of(const Sample& sample) {
     std::vector<Json> pairs;
     for (const SampledAtom& query : sample.queries) {
-      if (!is_hidden(query.atom)) pairs.emplace_back(std::vector<Json>{query.atom, !query.value.empty() ? query.value : query.holds ? "True" : "False"});
+      if (!is_hidden(query.atom))
+        pairs.emplace_back(std::vector<Json>{query.atom, !query.value.empty() ? query.value
+                                                         : query.holds        ? "True"
+                                                                              : "False"});
     }
     return pairs;
   }
@@ -62,14 +71,17 @@ class DrawSamples : public Command {
       const std::string& name = strips_tag_ && !atom.first_argument.empty() ? atom.first_argument : atom.atom;
       const std::string literal = (atom.holds ? "" : "\\+") + name;
       if (is_hidden(atom.atom) || !(atom.holds || shows_false)) return;
-      lines.push_back(is_evidence_ ? "evidence(" + literal + ")." : atom.value.empty() ? literal + "." : name + " = " + atom.value + ".");
+      lines.push_back(is_evidence_         ? "evidence(" + literal + ")."
+                      : atom.value.empty() ? literal + "."
+                                           : name + " = " + atom.value + ".");
     };
     for (const SampledAtom& query : sample.queries) add(query, is_evidence_);
     const auto query_count = static_cast<std::ptrdiff_t>(lines.size());
     for (const SampledAtom& fact : shows_facts_ ? sample.facts : std::vector<SampledAtom>()) {
       const std::size_t before = lines.size();
       add(fact, true);
-      if (lines.size() > before && std::count(lines.begin(), lines.begin() + query_count, lines.back()) > 0) lines.pop_back();
+      if (lines.size() > before && std::count(lines.begin(), lines.begin() + query_count, lines.back()) > 0)
+        lines.pop_back();
     }
     if (shows_probability_) lines.push_back("% Probability: " + sample.probability.to_string(8));
     return fmt::format("{}\n", fmt::join(lines, is_one_line_ ? " " : "\n"));

@@ -136,7 +136,7 @@ void define_database_builtins(Program& program) {
                       {"$table", 1, declare<&Predicate::is_declared_tabled>},
                       {"$no_table", 1, declare<&Predicate::is_declared_untabled>},
                       {"$predicates", 1, predicates},
-{"$next_record", 1, next_record},
+                      {"$next_record", 1, next_record},
                   });
 }
 

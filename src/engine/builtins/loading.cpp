@@ -54,6 +54,13 @@ bool set_unknown(Machine& m, Arguments a) {
   return true;
 }
 
+bool set_endless(Machine& m, Arguments a) {
+  const std::string action = text_of(m, a[0]);
+  if (action != "bound" && action != "ground") raise_domain(m.program, "bound_or_ground", a[0]);
+  m.program.bounds_endless = action == "bound";
+  return true;
+}
+
 FactSource source_of(Machine& m, Term file) {
   const Position position = m.site().position;
   return {m.engine.loader.beside(position, text_of(m, file_of(m, file))), m.module(), position};
@@ -86,6 +93,7 @@ void define_loading_builtins(Program& program) {
                       {"op", 3, define_operator},
                       {"$operators", 1, operators},
                       {"unknown", 1, set_unknown},
+                      {"$endless", 1, set_endless},
                       {"load_facts", 2, load_facts, kChangesDatabase},
                       {"$load_csv", 2, load_csv, kChangesDatabase},
                       {"$load_sqlite", 1, load_sqlite, kChangesDatabase},

@@ -55,8 +55,23 @@ bool subquery(Machine& m, Arguments a) {
   return m.unify(a[2], m.heap.list(pairs));
 }
 
+/// '$infer'(Goal, Options, Answer): a separate inference by any method.
+bool infer(Machine& m, Arguments a) {
+  const World::Scope all_worlds(m.engine, nullptr);
+  return m.engine.infer &&
+         m.unify(a[2], m.heap.instantiate(m.engine.infer(m.store.intern(a[0]), m.store.intern(a[1]))));
+}
+
+/// '$foreign'(Number, Goal, Instances).
+bool foreign(Machine& m, Arguments a) {
+  const auto number = static_cast<std::size_t>(integer_of(m, a[0]));
+  return number < m.engine.foreign_predicates.size() &&
+         m.unify(a[2], m.heap.instantiate(m.engine.foreign_predicates[number](m.store.intern(a[1]))));
+}
+
 World& sampled_world(Machine& m) {
-  if (m.engine.world == nullptr) refuse("sample/2, value/2 and previous/2 need sampling: use haply sample or --method montecarlo");
+  if (m.engine.world == nullptr)
+    refuse("sample/2, value/2 and previous/2 need sampling: use haply sample or --method montecarlo");
   return *m.engine.world;
 }
 
@@ -75,7 +90,13 @@ bool previous(Machine& m, Arguments a) {
 }  // namespace
 
 void define_probability_builtins(Program& program) {
-  define(program, {{"$choice", 3, choose}, {"$outcomes", 3, outcomes}, {"$subquery", 3, subquery}, {"$value", 2, value}, {"$previous", 1, previous}});
+  define(program, {{"$choice", 3, choose},
+                   {"$outcomes", 3, outcomes},
+                   {"$subquery", 3, subquery},
+                   {"$infer", 3, infer},
+                   {"$foreign", 3, foreign},
+                   {"$value", 2, value},
+                   {"$previous", 1, previous}});
   program.predicate(kSystemModule, Term::functor(program.store.symbol("$outcomes"), 3)).makes_choices = true;
 }
 

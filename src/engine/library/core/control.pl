@@ -41,7 +41,7 @@ discontiguous(_).
 multifile(_).
 initialization(Goal) :- call(Goal).
 
-set_prolog_flag(Flag, Value) :- Flag == unknown, unknown(Value).
+set_prolog_flag(Flag, Value) :- ( Flag == unknown -> unknown(Value) ; Flag == endless, '$endless'(Value) ).
 
 current_op(Priority, Type, Name) :- '$operators'(All), '$member'(op(Priority, Type, Name), All).
 

@@ -1,0 +1,12 @@
+# What the library links to. An installed copy finds the same through this file.
+find_package(fmt REQUIRED)
+find_package(SQLite3 REQUIRED)
+find_package(TBB REQUIRED)
+find_package(ZLIB REQUIRED)
+foreach(name gmp gmpxx lbfgs)
+  find_library(HAPLY_${name}_LIBRARY ${name} REQUIRED)
+  if(NOT TARGET haply::${name})
+    add_library(haply::${name} UNKNOWN IMPORTED)
+    set_target_properties(haply::${name} PROPERTIES IMPORTED_LOCATION "${HAPLY_${name}_LIBRARY}")
+  endif()
+endforeach()

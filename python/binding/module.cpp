@@ -1,0 +1,148 @@
+#include "../../src/cli/invocation.hpp"
+#include "binding.hpp"
+
+namespace haply::python {
+namespace {
+
+nb::object location_of(const Location& at) {
+  return make_in("haply.errors", "Location", text_of(at.file), at.line, at.column, text_of(at.text));
+}
+
+void translate(const std::exception_ptr& thrown, void* /*unused*/) {
+  try {
+    std::rethrow_exception(thrown);
+  } catch (const Error& error) {
+    if (PyErr_CheckSignals() != 0) return;
+    const nb::object raised = make_in("haply.errors", "error_of", name_of(error.kind()), text_of(error.what()),
+                                      location_of(error.location()), text_of(error.report()));
+    PyErr_SetObject(raised.type().ptr(), raised.ptr());
+  }
+}
+
+/// `host` must outlive the model.
+void make_model(Model* model, nb::handle host, std::vector<std::string> arguments,
+                std::vector<std::filesystem::path> folders, std::string column, std::string_view dialect,
+                bool is_safe) {
+  const auto writer = [](const char* stream) {
+    return [stream](std::string_view text) {
+      const nb::gil_scoped_acquire acquire;
+      nb::module_::import_("sys").attr(stream).attr("write")(text_of(text));
+    };
+  };
+  ModelOptions options{std::move(arguments), std::move(folders), std::move(column), writer("stdout"), writer("stderr")};
+  options.on_warning = [](const std::string& message, const Location& at) {
+    const nb::gil_scoped_acquire acquire;
+    make_in("haply.errors", "warn", text_of(message), location_of(at));
+  };
+  options.on_python_module = [host](const std::filesystem::path& path) {
+    const nb::gil_scoped_acquire acquire;
+    host.attr("_load_python")(path);
+  };
+  options.is_safe = is_safe;
+  for (const auto& [name, value] : kDialects) options.dialect = name == dialect ? value : options.dialect;
+  if (!dialect.empty() && !options.dialect)
+    throw Error(ErrorKind::Usage, "there is no dialect " + std::string(dialect));
+  new (model) Model(std::move(options));
+}
+
+void add_facts(Model& model, std::string_view predicate, nb::handle rows, nb::handle limits) {
+  const nb::iterator iterator = nb::iter(rows);
+  const auto next = [&](std::vector<Value>& arguments, double& probability) {
+    const nb::object row = nb::steal(PyIter_Next(iterator.ptr()));
+    if (!row.is_valid() && PyErr_Occurred() != nullptr) throw nb::python_error();
+    if (!row.is_valid()) return false;
+    arguments.clear();
+    for (const nb::handle item : row[0]) arguments.push_back(value_of(item));
+    probability = row[1].is_none() ? -1 : nb::cast<double>(row[1]);
+    if (!row[1].is_none() && probability == -1)
+      throw Error(ErrorKind::InvalidProbability, "a row has the probability -1");
+    return true;
+  };
+  model.add_facts(predicate, next, Interruptible(limits).limits);
+}
+
+void define(Model& model, std::string_view name, std::size_t arity, std::function<nb::object(nb::object)> function) {
+  model.define(name, arity, [function = std::move(function)](const std::vector<Value>& arguments) {
+    const nb::gil_scoped_acquire acquire;
+    std::vector<std::vector<Value>> solutions;
+    const nb::object found = function(list_of(arguments, object_of));
+    for (const nb::handle solution : found) solutions.push_back(value_of(solution).items);
+    return solutions;
+  });
+}
+
+int run_command(const std::vector<nb::bytes>& encoded, nb::handle load_python, nb::handle connect, bool is_copy) {
+  cli::Host host{.is_copy = is_copy};
+  host.load_python = [&](Model& model, const std::filesystem::path& path) {
+    const nb::gil_scoped_acquire acquire;
+    load_python(nb::cast(&model, nb::rv_policy::reference), path);
+  };
+  host.connect = [&](const std::string& scheduler, const std::function<std::vector<std::filesystem::path>()>& inputs) {
+    const nb::gil_scoped_acquire acquire;
+    return cluster_of(connect(scheduler, inputs));
+  };
+  std::vector<std::string> words;
+  words.reserve(encoded.size());
+  for (const nb::bytes& word : encoded) words.emplace_back(word.c_str(), word.size());
+  const nb::gil_scoped_release release;
+  return cli::run_command_line(words, host);
+}
+
+void bind_model(nb::class_<Model>& model) {
+  using Path = std::filesystem::path;
+  model.def("__init__", make_model)
+      .def("load_text",
+           [](Model& self, const std::string& text, const std::string& name, nb::handle limits) {
+             Interruptible(limits).run([&](const Limits& own) { self.load_text(text, name, own); });
+           })
+      .def("load_file",
+           [](Model& self, const Path& path, nb::handle limits) {
+             Interruptible(limits).run([&](const Limits& own) { self.load_file(path, own); });
+           })
+      .def("load_examples",
+           [](Model& self, const Path& path, nb::handle limits) {
+             Interruptible(limits).run([&](const Limits& own) { self.load_examples(path, own); });
+           })
+      .def("load_facts",
+           [](Model& self, const std::string& predicate, const Path& path, nb::handle limits) {
+             Interruptible(limits).run([&](const Limits& own) { self.load_facts(predicate, path, own); });
+           })
+      .def("add_facts", add_facts)
+      .def("define", define)
+      .def("check",
+           [](Model& self, nb::handle limits) {
+             return list_of(Interruptible(limits).run([&](const Limits& own) { return self.check(own); }),
+                            [](const Warning& warning) {
+                              return make_in("haply.errors", "Remark", text_of(warning.message),
+                                             location_of(warning.location));
+                            });
+           })
+      .def("convert",
+           [](Model& self, nb::handle limits) {
+             return text_of(Interruptible(limits).run([&](const Limits& own) { return self.as_problog(own); }));
+           })
+      .def("predicates", &Model::predicates)
+      .def("evidence", [](Model& self) { return self.evidence(); })
+      .def("files", &Model::files)
+      .def("read_term", [](Model& self, const std::string& text) { return object_of(self.read_term(text)); })
+      .def("read_clauses",
+           [](Model& self, const std::string& text) { return list_of(self.read_clauses(text), object_of); })
+      .def("write_term", [](Model& self, nb::handle term) { return text_of(self.write_term(value_of(term))); });
+}
+
+}  // namespace
+}  // namespace haply::python
+
+NB_MODULE(_core, module) {  // NOLINT(performance-unnecessary-value-param)
+  using namespace haply::python;
+  // Models in globals, and callbacks that refer to them, may well last until Python ends.
+  nb::set_leak_warnings(false);
+  nb::register_exception_translator(translate);
+  nb::class_<haply::Model> model(module, "Model");
+  bind_model(model);
+  bind_tasks(model);
+  bind_compiled(module, model);
+  module.def("version", haply::version).def("run_command", run_command).def("draw_as_svg", [](std::string_view dot) {
+    return haply::draw_as_svg(dot);
+  });
+}

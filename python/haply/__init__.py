@@ -1,0 +1,28 @@
+"""A probabilistic Prolog: load a model once, and ask it many times."""
+
+from haply import _core
+from haply.compiled import Compiled
+from haply.errors import Error, LimitError, Location, ModelWarning, Remark, UsageError
+from haply.limits import Limits
+from haply.model import Model, OnlyEvidence
+from haply.semiring import Label, Semiring
+from haply.terms import Compound, String, Variable
+
+__version__: str = _core.version()
+__all__ = [
+    "Compiled",
+    "Compound",
+    "Error",
+    "Label",
+    "LimitError",
+    "Limits",
+    "Location",
+    "Model",
+    "ModelWarning",
+    "OnlyEvidence",
+    "Remark",
+    "Semiring",
+    "String",
+    "UsageError",
+    "Variable",
+]

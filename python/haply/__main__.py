@@ -1,0 +1,3 @@
+from haply.command import main
+
+main()

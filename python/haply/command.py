@@ -1,0 +1,37 @@
+"""The `haply` command, with Python predicates and clusters added."""
+
+import contextlib
+import os
+import sys
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any, NoReturn
+
+from haply import _core
+
+
+def load_python(model: Any, path: Path) -> None:
+    from haply.problog.extern import load_module
+
+    load_module(model, path)
+
+
+def main() -> NoReturn:
+    words = sys.argv[1:]
+    with contextlib.ExitStack() as cleanup:
+
+        def connect(scheduler: str, inputs: Callable[[], list[Path]]) -> Any:
+            try:
+                from distributed import Client
+            except ImportError:
+                sys.exit("error: --scheduler needs Dask: pip install 'haply[cluster]'")
+            from haply.cluster import Spreader, command_job
+
+            try:
+                client = cleanup.enter_context(Client(scheduler, timeout=10))  # type: ignore[no-untyped-call]
+            except (OSError, ValueError) as error:
+                sys.exit(f"error: cannot reach the scheduler {scheduler}: {error}")
+            return cleanup.enter_context(Spreader(client, lambda: command_job(words, inputs())))
+
+        status = _core.run_command([os.fsencode(word) for word in words], load_python, connect, False)
+    sys.exit(status)

@@ -1,0 +1,3 @@
+from haply.problog.formula import LogicFormula
+
+CNF = LogicFormula

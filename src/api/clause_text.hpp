@@ -1,0 +1,14 @@
+#pragma once
+
+#include "program/program.hpp"
+
+namespace haply {
+
+/// With the variables A, B, ..., and without a full stop.
+std::string clause_text(const Program& program, Term head, std::span<const Term> body);
+/// The body as a graph for Graphviz, with the head's arguments marked.
+std::string clause_drawing(Program& program, Term head, std::span<const Term> body);
+/// Any clause or directive, laid out for a file.
+std::string sentence_text(const Program& program, Term sentence, Id variable_count);
+
+}  // namespace haply

@@ -1,0 +1,88 @@
+#include "dialect/translation.hpp"
+
+#include "syntax/writer.hpp"
+#include "term/walk.hpp"
+
+namespace haply {
+
+std::pair<Term, Term> head_and_body(Term clause) {
+  return clause.is(sym::of(":-"), 2) || clause.is(sym::of("<-"), 2) ? std::pair(clause[0], clause[1])
+                                                                    : std::pair(clause, sym::kTrue);
+}
+
+std::vector<Term> head_atoms(Term head) {
+  std::vector<Term> atoms = operands_of(sym::of(";"), head);
+  for (Term& atom : atoms) atom = atom.is(sym::of("::"), 2) ? atom[1] : atom;
+  return atoms;
+}
+
+void Translation::define_operators(int priority, std::string_view type, std::initializer_list<std::string_view> names) {
+  for (const std::string_view name : names) operators.define(priority, type, store.symbol(name));
+}
+
+void Translation::each_clause(const std::function<void(Term)>& visit) {
+  Parser parser(store, operators, source.name, source.text);
+  while (const std::optional<Sentence> sentence = parser.next_of_many()) {
+    enter(*sentence);
+    const Term goal = is_directive(sentence->term) ? sentence->term[0] : sym::kTrue;
+    if (goal.is(sym::of("op"), 3) && goal[0].is_small_integer() && goal[1].is_atom() && goal[0].small_integer() >= 0 &&
+        goal[0].small_integer() <= 1200) {
+      std::vector<Term> names;
+      if (unroll_list(store.budget(), goal[2], names) != sym::kNil) names = {goal[2]};
+      for (const Term name : names) {
+        if (name.is_atom())
+          operators.define(static_cast<int>(goal[0].small_integer()), store.text(goal[1]), name.name());
+      }
+    }
+    visit(sentence->term);
+  }
+}
+
+bool Translation::defines(Term functor) const {
+  return std::ranges::any_of(sentences, [&](const Sentence& sentence) {
+    return std::ranges::count(head_atoms(head_and_body(sentence.term).first), functor, &Term::principal) > 0;
+  });
+}
+
+void Translation::add_wanted(std::string_view clauses) {
+  const Operators core(store);
+  Parser parser(store, core, "", clauses);
+  std::vector<Sentence> wanted;
+  while (const std::optional<Sentence> clause = parser.next()) {
+    const Term head = head_and_body(clause->term).first;
+    if (source.text.find(store.text(head)) != std::string::npos && !defines(head.principal()))
+      wanted.push_back({clause->term, 0, clause->variable_count});
+  }
+  sentences.insert(sentences.end(), wanted.begin(), wanted.end());
+}
+
+bool Translation::is_named(Term term, std::initializer_list<std::string_view> names) const {
+  return term.is_callable() && contains(names, store.text(term));
+}
+
+std::string Translation::show(Term term) const { return write_term(store, operators, term).substr(0, 200); }
+
+Term Translation::map_goals(Term body, const std::function<Term(Term)>& rewrite, int depth) {
+  constexpr int kDeepest = 2000;
+  if (depth > kDeepest) fail("this clause is nested too deeply");
+  const auto inner = [&](Term goal) { return map_goals(goal, rewrite, depth + 1); };
+  for (const Symbol joint : {sym::kComma, sym::of(";")}) {
+    if (!body.is(joint, 2)) continue;
+    std::vector<Term> goals = operands_of(joint, body);
+    std::ranges::transform(goals, goals.begin(), inner);
+    return join_operands(store, joint, goals);
+  }
+  if (is(body, "->", 2) || is(body, "*->", 2) || is(body, "forall", 2)) {
+    const Term first = inner(body[0]);
+    return store.compound(body.name(), {first, inner(body[1])});
+  }
+  if (sym::is_negation(body) || is(body, "once", 1)) return store.compound(body.name(), {inner(body[0])});
+  if (is(body, "findall", 3)) return store.compound(body.name(), {body[0], inner(body[1]), body[2]});
+  return rewrite(body);
+}
+
+void Translation::fail_at(std::size_t offset, const std::string& message, ErrorKind kind) const {
+  throw Error(kind, message, locate(source.name, source.text, offset));
+}
+
+}  // namespace haply
