@@ -5,9 +5,10 @@ import importlib
 import tempfile
 from pathlib import Path
 
-from bench.measure import Bench
+from bench.measure import Bench, NeedsData
 
-SUITES = ["problog2", "prolog", "growth", "hard", "junction_tree", "diagrams", "largest"]
+SUITES = ["problog2", "prolog", "growth", "hard", "junction_tree", "diagrams", "largest", "biomine", "proofs"]
+SUITES += ["sampling", "tasks", "learning", "mining", "analogies", "library"]
 
 
 def main() -> None:
@@ -16,16 +17,22 @@ def main() -> None:
     parser.add_argument("--build", type=Path, default=Path("build"), help="the folder that holds haply")
     parser.add_argument("--model", type=Path, nargs="+", default=[], help="files to use in place of generated ones")
     parser.add_argument("--baseline", nargs="+", default=[], help="for `hard`: a shell command for each --model")
+    parser.add_argument("--data", type=Path, help="the folder of the real networks that docs/performance.md names")
     parser.add_argument("--cap", type=float, default=30, help="seconds after which a run is stopped")
     arguments = parser.parse_args()
     if unknown := set(arguments.suites) - set(SUITES):
         parser.error(f"no such suite: {', '.join(sorted(unknown))}")
     with tempfile.TemporaryDirectory() as scratch:
         bench = Bench(arguments.build.resolve(), Path(scratch), arguments.cap, arguments.model, arguments.baseline)
+        bench.data = arguments.data and arguments.data.resolve()
         for name in arguments.suites or SUITES:
             suite = importlib.import_module(f"bench.{name}")
             print(f"\n## {suite.__doc__}\n")
-            suite.run(bench)
+            try:
+                suite.run(bench)
+            except NeedsData as missing:
+                print(f"The rest needs {missing} in the folder of --data.")
 
 
-main()
+if __name__ == "__main__":
+    main()

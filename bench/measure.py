@@ -12,6 +12,10 @@ from typing import Any
 STOPPED_BY_TIMEOUT = (124, 137)
 
 
+class NeedsData(Exception):
+    pass
+
+
 @dataclass
 class Run:
     seconds: float
@@ -45,6 +49,12 @@ class Bench:
     cap: float
     given_models: list[Path]
     baselines: list[str]
+    data: Path | None = None
+
+    def real(self, name: str) -> Path:
+        if self.data is None or not (self.data / name).exists():
+            raise NeedsData(name)
+        return self.data / name
 
     def write(self, name: str, text: str) -> Path:
         path = self.scratch / name
@@ -55,7 +65,7 @@ class Bench:
         """The files of the command line, or else the generated ones."""
         yield from self.given_models or (self.write(f"{name}.pl", text) for name, text in generated.items())
 
-    def measure(self, *command: object, cap: float | None = None) -> Run:
+    def measure(self, *command: object, cap: float | None = None, repeats: int = 9) -> Run:
         """Peak memory, and the best wall time of up to ten runs that together take about three seconds."""
         cap = cap or self.cap
         words = [str(word) for word in command]
@@ -72,7 +82,7 @@ class Bench:
             run.seconds, run.failure = cap, f"over {cap:g} s"
         elif done.returncode != 0:
             run.failure, run.output = f"status {done.returncode}", done.stdout + done.stderr
-        for _ in range(0 if run.failure else min(9, int(3 / run.seconds))):
+        for _ in range(0 if run.failure else min(repeats, int(3 / run.seconds))):
             start = time.perf_counter()
             subprocess.run(words, capture_output=True, stdin=subprocess.DEVNULL, check=True)
             run.seconds = min(run.seconds, time.perf_counter() - start)
@@ -80,6 +90,9 @@ class Bench:
 
     def haply(self, *arguments: object, cap: float | None = None) -> Run:
         return self.measure(self.build / "haply", *arguments, "--json", cap=cap)
+
+    def once(self, *arguments: object, json: bool = True) -> Run:
+        return self.measure(self.build / "haply", *arguments, *["--json"] * json, cap=120, repeats=0)
 
     def problog(self, *arguments: object) -> Run:
         return self.measure(sys.executable, "-m", "problog", *arguments)

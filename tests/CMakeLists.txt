@@ -5,6 +5,7 @@ if(NOT GTest_FOUND)
 endif()
 
 file(GLOB_RECURSE test_sources CONFIGURE_DEPENDS *.cpp)
+list(FILTER test_sources EXCLUDE REGEX "/outside/[^/]*$")
 add_executable(haply_tests ${test_sources})
 target_include_directories(haply_tests PRIVATE . ../src)
 target_link_libraries(haply_tests PRIVATE haply fmt::fmt GTest::gtest_main SQLite::SQLite3 ZLIB::ZLIB)

@@ -1,3 +1,5 @@
+#include <algorithm>
+
 #include "binding.hpp"
 
 namespace haply::python {

@@ -62,7 +62,7 @@ class Mine : public CommandWithExamples {
  public:
   void declare(Options& options) override {
     options.number("--top", "K", options_.top, "the best clauses, ties included (10)");
-    options.number("--threshold", "T", options_.threshold, "all clauses with at least this score instead");
+    options.signed_number("--threshold", "T", options_.threshold, "all clauses with at least this score instead");
     options.choice("--score", options_.score,
                    Names<Scoring, 3>{
                        {{"pf", Scoring::Frequency}, {"ll", Scoring::Likelihood}, {"lln", Scoring::LikelihoodOfBest}}},

@@ -1,0 +1,95 @@
+import gzip
+import sqlite3
+
+import pytest
+
+MODEL = "0.3::ort('Köln').\n0.5::b.\nc :- ort('Köln'), b.\nquery(c).\n"
+TABLE = "from,to,p\nKöln,b,0.5\nb,7,0.25\n"
+
+
+@pytest.mark.parametrize(
+    "saved",
+    [MODEL.encode(code) for code in ("utf-8-sig", "utf-16", "utf-16-be", "cp1252")]
+    + [MODEL.replace("\n", end).encode() for end in ("\r\n", "\r")],
+)
+def test_a_model_as_people_save_it(haply, saved):
+    assert haply.answers(haply.write("m.pl", saved), "-q", "ort(_)") == {"ort('Köln')": 0.3}
+
+
+@pytest.mark.parametrize(
+    ("pasted", "cause"),
+    [
+        (MODEL.replace(" ", "\N{NO-BREAK SPACE}"), "space"),
+        (MODEL.replace("'", "\N{RIGHT SINGLE QUOTATION MARK}"), "quot"),
+        (MODEL[:-2], "full stop"),
+    ],
+)
+def test_a_pasted_model_runs_or_the_cause_is_named(haply, pasted, cause):
+    haply.write("m.pl", pasted)
+    try:
+        assert haply.answers("m.pl") == {"c": 0.15}
+    except AssertionError:
+        assert cause in haply.error("m.pl")["message"]
+
+
+def test_several_syntax_errors_come_in_one_run(haply):
+    errors = haply.run(haply.write("m.pl", "a :- .\nb.\nc(.\nd e.\n"), status=1).stderr
+    assert [line.split(":")[1] for line in errors.splitlines() if ": error:" in line] == ["1", "3", "4"]
+
+
+@pytest.mark.parametrize(
+    "saved",
+    [
+        TABLE.encode("utf-8-sig"),
+        TABLE.encode("utf-16"),
+        TABLE.encode("cp1252"),
+        gzip.compress(TABLE.encode(), mtime=0),
+        TABLE.replace(",", "\t"),
+        TABLE.replace(",", " "),
+        TABLE.replace(",", ";").replace(".", ","),
+        TABLE.replace("Köln", '"Köln"'),
+        TABLE.replace("\n", "\r\n\r\n"),
+        TABLE.split("\n", 1)[1],
+        "Links of 2020\n\n" + TABLE,
+    ],
+)
+def test_a_table_as_people_save_it(haply, saved):
+    answers = haply.answers("--facts", "e=" + haply.write("t.csv", saved), "-q", "e(_,_)", input="")
+    assert answers == {"e('Köln',b)": 0.5, "e(b,7)": 0.25}
+
+
+@pytest.mark.parametrize("row", ["c,0.5", "c,d,1.5", "c,d,high"])
+def test_a_bad_row_is_named(haply, row):
+    error = haply.error("--facts", "e=" + haply.write("t.csv", f"{TABLE}{row}\n"), "-q", "e(_,_)", input="")
+    assert (error["file"], error["line"]) == ("t.csv", 4)
+
+
+def test_sqlite_with_awkward_names(haply):
+    with sqlite3.connect(haply.folder / "d.db") as database:
+        database.executescript(
+            """create table "a""; drop" (name, prob); insert into "a""; drop" values ('it''s', 0.25);"""
+        )
+    haply.write(
+        "m.pl", """:- use_module(library(db)). :- sqlite_load('d.db'). P::q :- 'a"; drop'('it''s',P). query(q)."""
+    )
+    assert haply.answers("m.pl") == {"q": 0.25}
+
+
+def test_modules_keep_their_own_predicates(haply):
+    haply.write("lib.pl", ":- module(lib, [shown/0]). 0.25::hidden. shown :- hidden.")
+    haply.write("m.pl", ":- use_module('lib.pl'). 0.5::hidden. both :- shown, hidden. query(both).")
+    assert haply.answers("m.pl") == {"both": 0.125}
+
+
+@pytest.mark.parametrize(
+    "goal",
+    ["consult('x.pl')", "use_module('x.py')", "load_facts(e,'x.pl')", "csv_load('x.pl',e)", "sqlite_load('x.pl')"],
+)
+@pytest.mark.parametrize("form", [":- {}.", "q :- {}. query(q)."])
+def test_a_safe_model_reads_no_file(haply, goal, form):
+    haply.write("x.pl", "a.")
+    haply.write("x.py", "")
+    assert (
+        "safe"
+        in haply.error(haply.write("m.pl", ":- use_module(library(db)).\n" + form.format(goal)), "--safe")["message"]
+    )
