@@ -22,5 +22,5 @@ def run(bench: Bench) -> None:
             "1,000 worlds": [*first, "--method", "montecarlo", "--samples", 1000],
         }
         for name, words in tasks.items():
-            own = bench.haply(rules, "--facts", f"edge={table}", *words, cap=120)
+            own = bench.haply(rules, "--facts", f"edge={table}", *words, cap=max(bench.cap, 20 * awk.seconds))
             row(f"{len(edges):,}", name, own.time, own.memory, ratio(own, awk))

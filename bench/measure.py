@@ -22,6 +22,7 @@ class Run:
     megabytes: float
     output: str
     failure: str = ""
+    remarks: str = ""
 
     @property
     def time(self) -> str:
@@ -77,7 +78,7 @@ class Bench:
             text=True,
             stdin=subprocess.DEVNULL,
         )
-        run = Run(time.perf_counter() - start, int(usage.read_text()) / 1024, done.stdout)
+        run = Run(time.perf_counter() - start, int(usage.read_text()) / 1024, done.stdout, remarks=done.stderr)
         if done.returncode in STOPPED_BY_TIMEOUT and run.seconds >= cap:
             run.seconds, run.failure = cap, f"over {cap:g} s"
         elif done.returncode != 0:

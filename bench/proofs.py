@@ -12,7 +12,7 @@ acts(Left,G,H) :- Left > 1, Less is Left-1, hop(G,I), acts(Less,I,H).
 query(acts(4,G,H)) :- knockout(G,H,_).
 """
 SIGNS = """
-?::inverts(Edge) :- Edge = touch(_,_) ; Edge = bind(_,_).
+?::inverts(Edge) :- ground(Edge).
 signed(Edge,1) :- call(Edge), inverts(Edge).
 signed(Edge,0) :- call(Edge), \\+inverts(Edge).
 hop(G,H,S) :- signed(touch(G,H),S) ; signed(touch(H,G),S) ; signed(bind(G,H),S).
@@ -42,14 +42,12 @@ def run(bench: Bench) -> None:
         cap=90,
     )
     row("signs for the edges" + ("" if own.failure else f", score {own.json['score']:.2f}"), own.time, "", "")
-    print("\nThe mean probability, proofs and facts in the diagram:\n")
+    print("\nThe mean probability, and nodes in the diagram:\n")
     header("k", "k-best", "k-optimal", "k-optimal, theta 0.01")
     for k in (1, 2, 5, 10, 20):
         cells = []
         for words in (["kbest"], ["koptimal"], ["koptimal", "--theta", "0.01"]):
-            answers = bench.haply(model, "--proofs", k, "--method", *words).json["answers"]
-            value = statistics.mean(a["value"] for a in answers)
-            proofs = statistics.mean(len(a.get("proofs", [])) for a in answers)
-            size = statistics.mean(len({f for proof in a.get("proofs", []) for f in proof["facts"]}) for a in answers)
-            cells.append(f"{value:.4f}, {proofs:.1f}, {size:.1f}")
-        row(k, *cells)
+                        own = bench.once(model, "--stats", "--proofs", k, "--method", *words)
+            nodes = int(own.remarks.partition("diagram")[2].split()[2]) / len(own.answers)
+            cells.append(f"{statistics.mean(own.answers.values()):.4f}, {nodes:.1f}")
+row(k, *cells)

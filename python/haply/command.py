@@ -28,7 +28,7 @@ def main() -> NoReturn:
             from haply.cluster import Spreader, command_job
 
             try:
-                client = cleanup.enter_context(Client(scheduler, timeout=10))  # type: ignore[no-untyped-call]
+                client = cleanup.enter_context(Client(scheduler, timeout=10))
             except (OSError, ValueError) as error:
                 sys.exit(f"error: cannot reach the scheduler {scheduler}: {error}")
             return cleanup.enter_context(Spreader(client, lambda: command_job(words, inputs())))

@@ -23,7 +23,7 @@ class Dismissed(Exception):
     """The client's call is over."""
 
 
-class Files(WorkerPlugin):  # type: ignore[misc, unused-ignore]
+class Files(WorkerPlugin):  # type: ignore[misc]
     """The client's files, laid out below a folder of the worker as they were below the root."""
 
     def __init__(self, files: dict[Path, bytes]) -> None:

@@ -1,0 +1,7 @@
+foreach(reader models networks tables)
+  add_executable(fuzz_${reader} ${reader}.cpp)
+  target_link_libraries(fuzz_${reader} PRIVATE haply)
+  target_link_options(fuzz_${reader} PRIVATE -fsanitize=fuzzer)
+  list(APPEND fuzzers fuzz_${reader})
+endforeach()
+add_custom_target(fuzzers DEPENDS ${fuzzers})
