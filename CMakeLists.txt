@@ -75,7 +75,9 @@ file(GLOB command_sources CONFIGURE_DEPENDS src/cli/*.cpp src/cli/commands/*.cpp
 list(FILTER command_sources EXCLUDE REGEX "/main.cpp$")
 add_library(haply_cli STATIC ${command_sources})
 target_link_libraries(haply_cli PUBLIC haply PRIVATE CLI11::CLI11 fmt::fmt nlohmann_json::nlohmann_json ${CMAKE_DL_LIBS})
-target_compile_options(haply_cli PRIVATE $<$<NOT:$<BOOL:${HAPLY_SANITIZE}>>:-O1>)
+if(NOT HAPLY_SANITIZE)
+  target_compile_options(haply_cli PRIVATE -O1)
+endif()
 compile_in_batches(haply_cli ${command_sources})
 
 add_executable(haply_command src/cli/main.cpp)

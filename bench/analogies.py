@@ -25,7 +25,8 @@ def mine(bench: Bench, name: str, text: str, everyone: set[str], positives: set[
 
 def run(bench: Bench) -> None:
     header("Task", "clause", "first 10", "first 50", "all", "ranked", "base rate")
-    sports = bench.real("nell_sports.pl").read_text()
+    # A few names begin with an underscore, and so would be variables.
+    sports = re.sub(r"(?<=[(,])_", "x_", bench.real("nell_sports.pl").read_text())
     plays = re.findall(r"::athleteplayssport\((\w+),(\w+)\)", sports)
     athletes = {f"q({athlete})" for athlete, _ in plays}
     hockey = {f"q({athlete})" for athlete, sport in plays if sport == "hockey"}

@@ -59,7 +59,7 @@ def least_squares(bench: Bench) -> None:
 def compression(bench: Bench) -> None:
     genes = ["hgnc_620", "hgnc_582", "hgnc_983"]
     helpful = [(a, b, 0.9) for a, b in itertools.pairwise(genes)]
-    harmful = [(gene, "outsider", 0.9) for gene in genes]
+    harmful = [(gene, f"outsider_{gene}", 0.9) for gene in genes]
     examples = models.lines(f"positive(path({a},{b}))." for a, b in itertools.combinations(genes, 2))
     edges = networks.edges_of(bench.real("alzheimer_2997.tsv"))
     header("Compression to 15 facts", "likelihood before", "after", "planted edges kept", "deleted at steps", "time")

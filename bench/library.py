@@ -39,17 +39,18 @@ def race(name: str, text: str) -> None:
 
 
 def spread(workers: int) -> float:
-    model = haply.Model(models.grid(30), limits=haply.Limits(threads=1))
+    model = haply.Model(models.directed_grid(12), limits=haply.Limits(threads=1))
     with (
         LocalCluster(n_workers=workers, threads_per_worker=1, host="127.0.0.1", dashboard_address=None) as cluster,
         Client(cluster) as client,
     ):
-        return seconds(lambda: model.infer(method="montecarlo", samples=20_000_000, client=client))
+        return seconds(lambda: model.infer(method="montecarlo", samples=50_000_000, client=client))
 
 
 def run(bench: Bench) -> None:
     header("Model", "haply, with gradients", "ProbLog2, without", "ratio")
     race("directed_grid_4", models.directed_grid(4))
-    race("directed_grid_5", models.directed_grid(5))
+    race("directed_grid_6", models.directed_grid(6))
+    race("grid_4", models.grid(4))
     one, two = spread(1), spread(2)
     print(f"\nSampling on a cluster: {one:.3g} s with one worker, {two:.3g} s with two, {one / two:.2f} times.")

@@ -29,7 +29,7 @@ def run(bench: Bench) -> None:
             "--facts",
             f"kind={bench.write('kinds.tsv', models.lines(f'n{n} k{n % KINDS}' for n in range(nodes)))}",
         ]
-        own = bench.haply(*words, cap=90)
+        own = bench.haply(*words, cap=60)
         plain = bench.haply(*words, "--no-pruning") if edge_count < 10**6 else None
         if plain and not plain.failure and plain.answers.keys() != own.answers.keys():
             raise SystemExit("pruning changed the result")

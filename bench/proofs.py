@@ -47,7 +47,7 @@ def run(bench: Bench) -> None:
     for k in (1, 2, 5, 10, 20):
         cells = []
         for words in (["kbest"], ["koptimal"], ["koptimal", "--theta", "0.01"]):
-                        own = bench.once(model, "--stats", "--proofs", k, "--method", *words)
+            own = bench.once(model, "--stats", "--proofs", k, "--method", *words)
             nodes = int(own.remarks.partition("diagram")[2].split()[2]) / len(own.answers)
             cells.append(f"{statistics.mean(own.answers.values()):.4f}, {nodes:.1f}")
-row(k, *cells)
+        row(k, *cells)

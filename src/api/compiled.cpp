@@ -48,18 +48,19 @@ class RowEvaluator {
         width_(data.facts.size()) {}
 
   void run(std::size_t first, std::size_t count) {
-    values_.resize(tape_.size());
+    values_.resize(gradients_.empty() ? tape_.size() : tape_.first_sum());
     values_[Circuit::kOne] = Lanes(1);
     for (Id lane = 0; lane < count; ++lane) {
       read_row(first + lane);
       for (Id leaf = 0; leaf < tape_.leaves.size(); ++leaf)
         values_[Tape::kFirstLeaf + leaf].values[lane] = weight_of(leaf);
     }
-    forward_in_lanes(tape_, values_.data());
-    derivatives_.assign(tape_.size(), Lanes());
-    derivatives_[tape_.root] = Lanes(1);
-    backward_in_lanes(tape_, values_.data(), derivatives_.data());
-    if (!gradients_.empty()) {
+    if (gradients_.empty()) {
+      forward_in_lanes(tape_, values_.data());
+      derivatives_.assign(tape_.size(), Lanes());
+      derivatives_[tape_.root] = Lanes(1);
+      backward_in_lanes(tape_, values_.data(), derivatives_.data());
+    } else {
       duals_.resize(tape_.size());
       for (Id node = 0; node < tape_.first_sum(); ++node) duals_[node] = Dual<Lanes>(values_[node], Lanes());
       for (Id lane = 0; lane < count; ++lane)
@@ -68,12 +69,14 @@ class RowEvaluator {
       sweep_duals(tape_, duals_.data(), dual_derivatives_.data());
     }
     for (Id lane = 0; lane < count; ++lane) {
-      const double evidence = values_[tape_.root].values[lane];
+      const double evidence = (gradients_.empty() ? values_[tape_.root] : duals_[tape_.root].value).values[lane];
       if (evidence < 1e-200) {
         run_alone(first + lane);
         continue;
       }
-      write_probabilities(first + lane, [&](Id node) { return derivatives_[node].values[lane] / evidence; });
+      write_probabilities(first + lane, [&](Id node) {
+        return (gradients_.empty() ? derivatives_[node] : dual_derivatives_[node].value).values[lane] / evidence;
+      });
       if (gradients_.empty()) continue;
       const double sum = duals_[tape_.root].slope.values[lane] / evidence;
       add_gradient(first + lane, [&](Id node) {
@@ -126,7 +129,7 @@ class RowEvaluator {
       }
       slots_[width_ + totals_.size()] = std::max(0.0, 1 - total);
       totals_.push_back(total);
-      for (double& weight : own) weight /= has_rest ? 1 : total;
+      for (double& weight : own.first(has_rest ? 0 : count)) weight /= total;
     }
     const std::size_t count = data_.observables.size();
     for (std::size_t i = 0; i < 2 * count; ++i) {
@@ -156,7 +159,7 @@ class RowEvaluator {
 
   template <typename Derivative>
   void add_gradient(std::size_t row, Derivative derivative) {
-    read_row(row);
+    if (scales_) read_row(row);
     by_slot_.assign(slots_.size(), 0);
     for (Id leaf = 0; leaf < tape_.leaves.size(); ++leaf) {
       if (data_.slots[leaf] != kNone) by_slot_[data_.slots[leaf]] += derivative(Tape::kFirstLeaf + leaf);
@@ -178,6 +181,7 @@ class RowEvaluator {
   std::span<double> probabilities_;
   std::span<double> gradients_;
   std::size_t width_;
+  bool scales_ = !std::ranges::all_of(data_.groups, &Data::Group::has_rest);
   std::vector<double> slots_;
   std::vector<double> totals_;
   std::vector<double> by_slot_;

@@ -69,7 +69,8 @@ void Options::refuse(const std::string& names, const std::string& word, const st
   throw Error(ErrorKind::Usage, fmt::format("{} needs {}, not '{}'", names.substr(names.rfind(',') + 1), wanted, word));
 }
 
-void Options::signed_number(const std::string& names, const std::string& kind, std::optional<double>& target, const std::string& help) {
+void Options::signed_number(const std::string& names, const std::string& kind, std::optional<double>& target,
+                            const std::string& help) {
   const auto take = [&target, names](const std::string& word) {
     if (!is_read(word, target.emplace()) || !std::isfinite(*target)) refuse(names, word, "a number");
   };

@@ -37,7 +37,8 @@ class Options {
     value(
         names, kind, [&target, names](const std::string& word) { read(names, word, target); }, help);
   }
-  void signed_number(const std::string& names, const std::string& kind, std::optional<double>& target, const std::string& help);
+  void signed_number(const std::string& names, const std::string& kind, std::optional<double>& target,
+                     const std::string& help);
   template <typename Target, typename Choices>
   void choice(const std::string& names, Target& target, const Choices& choices, const std::string& help) {
     std::string kind;

@@ -18,11 +18,19 @@ class GroupSearch {
       : score_(score), decisions_(decisions.begin(), decisions.end()), best_(best), budget_(budget) {}
 
   void run() {
-    if (!score_.is_additive() || !eliminate()) score_.has_diminishing_returns() ? narrow() : branch();
+    // Tables pay where many decisions are loosely linked.
+    constexpr std::size_t kFewDecisions = 30;
+    const bool is_concave = score_.has_diminishing_returns() &&
+                            std::ranges::all_of(decisions_, [&](Id decision) { return score_.may_fail(decision); });
+    if (!score_.is_additive() || (is_concave && decisions_.size() <= kFewDecisions) || !eliminate()) {
+      is_concave ? follow_tangents() : score_.has_diminishing_returns() ? narrow() : branch();
+    }
     for (const Id decision : decisions_) score_.set(decision, best_.policy[decision]);
   }
 
  private:
+  enum : Id { Taken, Left };
+
   /// Tabulates each term, and finds the best sum along a junction tree. Returns false if that is too much work.
   bool eliminate() {
     constexpr double kMostWork = 1e8;
@@ -106,7 +114,6 @@ class GroupSearch {
   /// With diminishing returns, an action gains most beside the fewest others and least beside all that are still open.
   /// That settles many, and bounds the rest from both ends.
   void narrow() {
-    enum : Id { Taken, Left };
     for (std::vector<Policy> stack{Policy(decisions_.size(), kNone)}; !stack.empty();) {
       Policy policy = std::move(stack.back());
       stack.pop_back();
@@ -140,6 +147,61 @@ class GroupSearch {
         policy[pivot] = leans_to_action ? Taken : Left;
       }
       stack.push_back(std::move(policy));
+    }
+  }
+
+  /// Climbs the concave score over parts of the open actions. Each tangent on the way bounds it, and may settle some.
+  /// Returns false if no policy there can beat the best.
+  bool climb(Policy& policy, std::vector<double>& all_parts) {
+    constexpr int kSteps = 12;
+    std::vector<double> slopes;
+    std::vector<double> last_slopes(policy.size());
+    std::vector<double> last_parts = all_parts;
+    for (int step = 0; step < kSteps && contains(policy, kNone); ++step) {
+      std::vector<Id> open;
+      for (Id i = 0; i < policy.size(); ++i) {
+        score_.set(decisions_[i], policy[i]);
+        if (policy[i] == kNone) open.push_back(i);
+      }
+      const std::vector<double> parts = select(all_parts, open);
+      double bound = score_.tangent(select(decisions_, open), parts, slopes);
+      double moved = 0;
+      double bent = 0;
+      double steepest = 1e-300;
+      for (Id j = 0; j < open.size(); ++j) {
+        bound += std::max(slopes[j], 0.0) - slopes[j] * parts[j];
+        const double move = parts[j] - std::exchange(last_parts[open[j]], parts[j]);
+        moved += move * move;
+        bent += move * (std::exchange(last_slopes[open[j]], slopes[j]) - slopes[j]);
+        steepest = std::max(steepest, std::abs(slopes[j]));
+      }
+      if (!best_.may_lose_to(bound)) return false;
+      // Barzilai and Borwein's step.
+      const double stride = bent > 0 ? moved / bent : 0.25 / steepest;
+      for (Id j = 0; j < open.size(); ++j) {
+        all_parts[open[j]] = std::clamp(parts[j] + stride * slopes[j], 0.0, 1.0);
+        if (!best_.may_lose_to(bound - std::abs(slopes[j]))) policy[open[j]] = slopes[j] > 0 ? Taken : Left;
+      }
+    }
+    return true;
+  }
+
+  void follow_tangents() {
+    std::vector stack{std::pair(Policy(decisions_.size(), kNone), std::vector(decisions_.size(), 0.5))};
+    while (!stack.empty()) {
+      auto [policy, parts] = std::move(stack.back());
+      stack.pop_back();
+      if (!climb(policy, parts)) continue;
+      Id pivot = kNone;
+      for (Id i = 0; i < policy.size(); ++i) {
+        score_.set(decisions_[i], policy[i] != kNone ? policy[i] : parts[i] > 0.5 ? Taken : Left);
+        if (policy[i] == kNone && (pivot == kNone || std::abs(parts[i] - 0.5) < std::abs(parts[pivot] - 0.5)))
+          pivot = i;
+      }
+      best_.offer(score_);
+      if (pivot == kNone) continue;
+      for (const bool is_nearer : {false, true})
+        stack.emplace_back(policy, parts).first[pivot] = is_nearer == (parts[pivot] > 0.5) ? Taken : Left;
     }
   }
 

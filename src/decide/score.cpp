@@ -2,6 +2,7 @@
 
 #include "compile/exact.hpp"
 #include "ground/relax.hpp"
+#include "ground/simplify.hpp"
 
 // Each option of a decision gets a switch that says whether it may be taken. With the switches of all open options on,
 // what is possibly true bounds what any policy can make true. With one on for each decision, it is what is true.
@@ -23,6 +24,42 @@ bool is_coverage(const Problem& problem, const Relaxation& relaxation) {
     }
   }
   return std::ranges::all_of(problem.queries, is_action);
+}
+
+/// For each choice that is used once, beside a fact that is used only there: that fact's probability. Else 1.
+std::vector<double> chances_of_success(const Problem& problem, const std::vector<bool>& is_decision) {
+  const GroundProgram& program = problem.program;
+  const std::vector<Id> uses = count_uses(problem);
+  const auto is_private = [&](Literal literal) {
+    return !literal.negated() && program.is_fact(literal.atom()) && uses[program.atom(literal.atom()).choice] == 1;
+  };
+  std::vector<double> chances(program.choice_count(), 1);
+  for (Id head = 0; head < program.atom_count(); ++head) {
+    for (const auto body : program.bodies(head)) {
+      double chance = 1;
+      Id action = kNone;
+      for (const Literal literal : body) {
+        if (!is_private(literal)) continue;
+        const Atom& fact = program.atom(literal.atom());
+        is_decision[fact.choice] ? void(action = fact.choice) : void(chance *= fact.weight);
+      }
+      if (action != kNone && chance > 0) chances[action] = chance;
+    }
+  }
+  return chances;
+}
+
+/// Only the weights of the switches change, so opposite arcs of any other facts may be tied.
+Problem with_tied_arcs(Problem problem, std::span<const Id> switches, Budget& budget) {
+  const std::size_t query_count = problem.queries.size();
+  // What is asked is never tied.
+  for (const Id on : switches) {
+    if (on != kNone) problem.queries.push_back(Literal::of(on));
+  }
+  const Problem simple = simplify(problem, Preserving::Worlds, budget);
+  problem = tie_opposite_arcs(simple, Recursion(simple.program)).value_or(problem);
+  problem.queries.resize(query_count);
+  return problem;
 }
 
 }  // namespace
@@ -65,6 +102,9 @@ Score::Score(const DecisionProblem& source, bool prefers_small_terms, Budget& bu
   relaxed.program.renew_origins();
   std::vector<Role> roles(relaxed.program.atom_count());
   has_diminishing_returns_ = !steers_evidence && is_coverage(gains, relaxation);
+  gains.evidence = source.problem.evidence;
+  successes_ = select(chances_of_success(gains, is_decision), source.decisions);
+  open_weights_.assign(policy_.size(), 1);
   for (const Id choice : source.decisions) {
     const auto [first, count, origin] = program.choice(choice);
     const Id decision = direct_.add(std::span(direct).subspan(first, count));
@@ -75,7 +115,7 @@ Score::Score(const DecisionProblem& source, bool prefers_small_terms, Budget& bu
         std::tie(roles[on], roles[on + 1]) = std::pair(Role{decision, option, true}, Role{decision, option, false});
     }
   }
-  add_terms(relaxed, utilities, roles, prefers_small_terms);
+  add_terms(with_tied_arcs(relaxed, switches.switches(), budget), utilities, roles, prefers_small_terms);
   if (steers_evidence) {
     evidence_ = term_of(compile(Extractor(relaxed.program).extract({}, sure_evidence), budget), {}, roles);
     evidence_->is_evidence = true;
@@ -144,8 +184,9 @@ const Dual<Number>& Score::evaluate(const Term& term, std::vector<Dual<Number>>&
   return term.tape.evaluate(values, [&](Id leaf) {
     const Role& role = term.roles[leaf];
     if (role.decision == kNone) return Dual<Number>(term.tape.leaves[leaf].weight, role.utility);
-    return Dual<Number>((policy_[role.decision] == kNone || policy_[role.decision] == role.option) == role.is_on ? 1
-                                                                                                                 : 0);
+    const Id value = policy_[role.decision];
+    const double on = value == kNone ? open_weights_[role.decision] : value == role.option ? 1 : 0;
+    return Dual<Number>(role.is_on ? on : 1 - on);
   });
 }
 
@@ -192,6 +233,27 @@ std::vector<double> Score::gains(std::span<const Id> decisions) {
   for (const Id term : touched)
     may_underflow_ ? add(terms_[term], wide_values_, wide_derivatives_) : add(terms_[term], values_, derivatives_);
   return select(gains, decisions);
+}
+
+double Score::tangent(std::span<const Id> open, std::span<const double> parts, std::vector<double>& slopes) {
+  const auto weigh_open = [&](Id decision, double weight) {
+    open_weights_[decision] = weight;
+    for (const Id term : terms_of_[decision]) terms_[term].value.reset();
+  };
+  const auto rate_of = [&](Id decision) { return std::log1p(-successes_[decision]); };
+  for (Id i = 0; i < open.size(); ++i)
+    weigh_open(open[i], std::min(1.0, -std::expm1(rate_of(open[i]) * parts[i]) / successes_[open[i]]));
+  slopes = gains(open);
+  double value = total();
+  for (Id i = 0; i < open.size(); ++i) {
+    const Id decision = open[i];
+    const double price = direct_[decision][0] - direct_[decision][1];
+    value += price * parts[i] - std::max(price, 0.0);
+    slopes[i] =
+        price - (slopes[i] - price) * rate_of(decision) * std::exp(rate_of(decision) * parts[i]) / successes_[decision];
+    weigh_open(decision, 1);
+  }
+  return value;
 }
 
 }  // namespace haply

@@ -45,6 +45,12 @@ class Score {
   /// If so, and none of these decisions is open: what each adds to the others, when it is taken rather than not.
   std::vector<double> gains(std::span<const Id> decisions);
 
+  /// Whether, besides, the action has its effect only through a fact of its own that may fail.
+  [[nodiscard]] bool may_fail(Id decision) const { return successes_[decision] < 1; }
+  /// Such actions can be taken in part, as so much of a trial, and the score is concave in those parts.
+  /// Returns it for these parts of all open decisions, with its slopes.
+  double tangent(std::span<const Id> open, std::span<const double> parts, std::vector<double>& slopes);
+
  private:
   /// What a leaf of a term stands for.
   struct Role {
@@ -71,6 +77,8 @@ class Score {
 
   Budget& budget_;
   Policy policy_;
+  std::vector<double> successes_;
+  std::vector<double> open_weights_;  ///< Of the switches. They are 1 except during `tangent`.
   Lists<double> direct_;
   std::vector<Id> idle_;
   double constant_ = 0;

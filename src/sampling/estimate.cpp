@@ -115,11 +115,12 @@ class Estimation {
   // The sizes of the batches do not depend on the threads, so neither does the place where it stops.
   void draw_batch() {
     const std::uint64_t most = stopping_.samples.value_or(UINT64_MAX) - tally_.accepted;
-        const std::uint64_t largest = 2 + (1 << 20) / (256 + tally_.hits.size());
-    std::uint64_t size = std::clamp<std::uint64_t>(stopping_.samples ? next_block_ : next_block_ / 8, 2, largest) & ~1ULL;
+    const std::uint64_t largest = 2 + (1 << 20) / (256 + tally_.hits.size());
+    std::uint64_t size =
+        std::clamp<std::uint64_t>(stopping_.samples ? next_block_ : next_block_ / 8, 2, largest) & ~1ULL;
     // Each round of a cluster is slow to start, and a given number of samples does not depend on the rounds.
     if (stopping_.samples && tally_.accepted > 0 && budget_.limits().cluster) size = 64 * largest;
-if (stopping_.samples && tally_.accepted > 0)
+    if (stopping_.samples && tally_.accepted > 0)
       size = std::min(size, std::min(most, UINT64_MAX - 1) / (tally_.accepted / next_block_ + 1) + 1);
     const bool is_spread = budget_.limits().cluster && sampler_.is_parallel && size >= kLeastSpread;
     const std::vector<Tally> tallies =

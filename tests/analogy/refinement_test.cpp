@@ -72,7 +72,8 @@ TEST_F(Similarities, RefinementsAreCanonical) {
     return lists;
   };
   Bodies bodies;
-  for (const Pattern& pattern : refinements(pattern_of({"Ad"}), language, all_constants)) bodies.insert(body_of(pattern).substr(17, 3));
+  for (const Pattern& pattern : refinements(pattern_of({"Ad"}), language, all_constants))
+    bodies.insert(body_of(pattern).substr(17, 3));
   EXPECT_EQ(bodies, (Bodies{"A,e", "A,A", "A,B", "B,A"}));
 }
 

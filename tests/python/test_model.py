@@ -117,3 +117,20 @@ def test_a_circuit_agrees_with_inference_and_finite_differences():
     for fact, step in enumerate(np.eye(4) * 1e-6):
         change = circuit.evaluate(weights + step, {"seen": seen}) - circuit.evaluate(weights - step, {"seen": seen})
         assert gradients[:, fact] == pytest.approx((change * factors).sum(axis=1) / 2e-6, abs=1e-6)
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_decisions_on_a_network_are_the_best_of_all(seed):
+    dice, people = np.random.default_rng(seed), range(13)
+    gains, costs = dice.integers(1, 7, len(people)), dice.uniform(1, 4, len(people))
+    rules = "buys(Q) :- tells(P,Q), buys(P).\n"
+    for p in people:
+        chance, other = dice.integers(2, 8) / 10, (p + dice.integers(1, 4)) % len(people)
+        rules += f"{chance}::tells({p},{other}). {chance}::tells({other},{p}).\n"
+        rules += f"{dice.integers(2, 10) / 10 if p or seed % 3 else 1}::buys({p}) :- ad({p}).\n"
+    circuit = Model(rules + "0.5::ad(_).").compile([f"buys({p})" for p in people])
+    policies = np.arange(2 ** len(people))[:, None] >> np.array(people) & 1
+    scores = circuit.evaluate({f"ad({p})": policies[:, p] for p in people}) @ gains - policies @ costs
+    utilities = "".join(f"?::ad({p}). utility(ad({p}),{-costs[p]}). utility(buys({p}),{gains[p]}).\n" for p in people)
+    best = Model(rules + utilities).dt(restarts=1)
+    assert (best.optimal, best.score) == (True, pytest.approx(scores.max()))

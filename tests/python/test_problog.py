@@ -90,7 +90,8 @@ def test_the_tasks():
 def test_externs_from_python_and_from_the_command(tmp_path):
     (tmp_path / "helpers.py").write_text(EXTERNS)
     (tmp_path / "m.pl").write_text(
-        ":- use_module('helpers.py'). 0.5::q(N,S,T,H) :- measure([a,b,c],N,S), below(1,T), twice(H,8). query(q(_,_,_,_))."
+        ":- use_module('helpers.py'). 0.5::q(N,S,T,H) :- measure([a,b,c],N,S),"
+        " below(1,T), twice(H,8). query(q(_,_,_,_))."
     )
     assert dict(Model.from_file(tmp_path / "m.pl").infer()) == {"q(3,'Long',n(0),4)": 0.5}
     printed = subprocess.check_output([sys.executable, "-m", "haply", tmp_path / "m.pl"], text=True)

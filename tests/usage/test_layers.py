@@ -1,6 +1,23 @@
 import re
 
-LAYERS = "base term syntax dialect ground program circuit compile sampling proofs engine weigh decide learn analogy api".split()
+LAYERS = [
+    "base",
+    "term",
+    "syntax",
+    "dialect",
+    "ground",
+    "program",
+    "circuit",
+    "compile",
+    "sampling",
+    "proofs",
+    "engine",
+    "weigh",
+    "decide",
+    "learn",
+    "analogy",
+    "api",
+]
 
 
 def includes(path):
