@@ -44,18 +44,18 @@ def run(bench: Bench) -> None:
         "NELL: who plays what?", found["explanation"], [a["query"] for a in found["answers"]], pairs - {example}, known
     )
 
-    # The links between genes and phenotypes are the answers, so the miner does not get them.
+    # The links between proteins and phenotypes are the answers, so the miner does not get them.
     rows = [line.split("\t") for line in bench.real("biomine_diabetes.tsv").read_text().splitlines()[1:]]
     kinds = {node: node.partition("_")[0].lower() for a, b, _, _ in rows for node in (a, b)}
-    hidden = [row for row in rows if {kinds[row[0]], kinds[row[1]]} == {"gene", "phenotype"}]
+    hidden = [row for row in rows if {kinds[row[0]], kinds[row[1]]} == {"protein", "phenotype"}]
     text = models.lines(f"{row[3]}::edge('{row[0]}','{row[1]}',{row[2]})." for row in rows if row not in hidden)
     text += models.lines(f"kind('{node}','{kind}')." for node, kind in kinds.items())
     text += "mode(q(+n)). mode(edge(+n,-n,#l)). mode(kind(+n,#k)). symmetric(edge/3). exclusive(kind/2).\n"
-    genes = {f"q('{node}')" for node, kind in kinds.items() if kind == "gene"}
+    proteins = {f"q('{node}')" for node, kind in kinds.items() if kind == "protein"}
     mine(
         bench,
-        "Biomine: which genes have a phenotype?",
+        "Biomine: which proteins have a phenotype?",
         text,
-        genes,
-        genes & {f"q('{node}')" for row in hidden for node in row[:2]},
+        proteins,
+        proteins & {f"q('{node}')" for row in hidden for node in row[:2]},
     )

@@ -59,7 +59,7 @@ def run(bench: Bench) -> None:
     model = bench.write(
         "all.pl", networks.facts_of(networks.edges_of(bench.real(name))) + networks.PATHS + f"query({query})."
     )
-    words = [sys.executable, "-m", "problog", "sample", model, "--estimate", "-N", "3"]
+    words = [sys.executable, "-m", "problog", "sample", str(model), "--estimate", "-N", "3"]
     words = ["timeout", str(bench.cap), *words]
     rate = re.search(r"([\d.]+) samples/second", subprocess.run(words, capture_output=True, text=True).stdout)
     row(name, "ProbLog2", rate[1] if rate else f"under {3 / bench.cap:.2g}")

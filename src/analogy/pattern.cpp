@@ -165,7 +165,9 @@ std::vector<Pattern> refinements(const Pattern& pattern, const Language& languag
   // Several modes may allow one literal.
   const auto order = [](const Pattern& child) { return std::tie(child.literals.back(), child.types); };
   std::ranges::sort(found, {}, order);
-  found.erase(std::ranges::unique(found, {}, order).begin(), found.end());
+  found.erase(
+      std::unique(found.begin(), found.end(), [&](const Pattern& a, const Pattern& b) { return order(a) == order(b); }),
+      found.end());
   return found;
 }
 

@@ -173,9 +173,8 @@ Inference Model::infer(const InferOptions& options, const Limits& limits) {
   haply::check(options);
   return state_->within(limits, [&] {
     Goals goals = state_->goals(options.question, Labels::Probabilities, true);
-    const auto plain_end = std::ranges::stable_partition(goals.queries, [](const Subject& query) {
-                             return !query.term.is(sym::of("|"), 2);
-                           }).begin();
+    const auto plain_end = std::stable_partition(goals.queries.begin(), goals.queries.end(),
+                                                 [](const Subject& query) { return !query.term.is(sym::of("|"), 2); });
     const std::vector<Subject> conditional(plain_end, goals.queries.end());
     goals.queries.erase(plain_end, goals.queries.end());
     const auto infer_all = [&](const Goals& some) {

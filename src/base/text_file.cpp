@@ -71,6 +71,12 @@ std::string decode_narrow(std::string bytes, const std::string& name) {
     throw Error(ErrorKind::File, "the file mixes UTF-8 with another encoding; save it as UTF-8",
                 locate(name, bytes, first_invalid));
   }
+  // Western text has no long runs of accented letters, but Cyrillic or Greek read as Western has.
+  const auto run = std::search_n(bytes.begin(), bytes.end(), 4, 0xC0,
+                                 [](char byte, int least) { return static_cast<unsigned char>(byte) >= least; });
+  if (run != bytes.end())
+    throw Error(ErrorKind::File, "the file is neither UTF-8 nor in the Western code page; save it as UTF-8",
+                locate(name, bytes, static_cast<std::size_t>(run - bytes.begin())));
   return convert(std::move(bytes), "WINDOWS-1252", name);
 }
 

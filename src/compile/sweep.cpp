@@ -90,7 +90,7 @@ std::vector<Id> sweep(const Interactions& graph, bool is_greedy, std::mt19937& r
     start = breadth_first(graph, start).back();
   } else {
     for (Id draws = graph.size() >> random() % 4; draws > 0; --draws) {
-      start = std::ranges::min({start, any()}, {}, [&](Id id) { return graph.neighbours[id].size(); });
+      start = std::ranges::min(start, any(), {}, [&](Id id) { return graph.neighbours[id].size(); });
     }
   }
   Sweep region(graph, is_greedy, random);

@@ -13,7 +13,7 @@ Term plain_body(Translation& t, Term body, int depth = 0) {
   if (depth > 1000) t.fail("this clause is nested too deeply");
   std::vector<Term> goals = operands_of(t.store.symbol("&"), body);
   // An inequality waits until the other goals have bound its variables.
-  std::ranges::stable_partition(goals, [&](Term goal) { return !t.is(goal, "\\=", 2); });
+  std::stable_partition(goals.begin(), goals.end(), [&](Term goal) { return !t.is(goal, "\\=", 2); });
   for (Term& goal : goals) {
     goal = t.is(goal, "~", 1)    ? t.make("\\+", {plain_body(t, goal[0], depth + 1)})
            : t.is(goal, "#=", 2) ? t.make("\\=", {goal[0], goal[1]})

@@ -36,9 +36,9 @@ void Definition::drop_redundant() {
     const auto order = std::lexicographical_compare_three_way(x.rbegin(), x.rend(), y.rbegin(), y.rend());
     return std::is_eq(order) ? a < b : std::is_lt(order);
   });
-  const auto repeats =
-      std::ranges::unique(sorted_, [&](Id a, Id b) { return std::ranges::equal(bodies_[a], bodies_[b]); });
-  sorted_.erase(repeats.begin(), repeats.end());
+  const auto repeats = std::unique(sorted_.begin(), sorted_.end(),
+                                   [&](Id a, Id b) { return std::ranges::equal(bodies_[a], bodies_[b]); });
+  sorted_.erase(repeats, sorted_.end());
   if (bodies_[shortest].size() < bodies_[longest].size()) {
     kept_.clear();
     std::ranges::copy_if(sorted_, std::back_inserter(kept_), [&](Id id) { return !extends_another(id); });

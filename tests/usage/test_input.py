@@ -32,6 +32,10 @@ def test_a_pasted_model_runs_or_the_cause_is_named(haply, pasted, cause):
         assert cause in haply.error("m.pl")["message"]
 
 
+def test_another_code_page_is_not_misread(haply):
+    assert "code page" in haply.error(haply.write("m.pl", "city('Київщина').".encode("cp1251")))["message"]
+
+
 def test_several_syntax_errors_come_in_one_run(haply):
     errors = haply.run(haply.write("m.pl", "a :- .\nb.\nc(.\nd e.\n"), status=1).stderr
     assert [line.split(":")[1] for line in errors.splitlines() if ": error:" in line] == ["1", "3", "4"]

@@ -1,8 +1,8 @@
 """The calls of ProbLog2 that are in common use, answered by haply."""
 
-from haply.problog.formula import Evaluatable
+from haply.problog.formula import LogicFormula
 
 
-def get_evaluatable(name: str | None = None, **_: object) -> type[Evaluatable]:
+def get_evaluatable(name: str | None = None, **_: object) -> type[LogicFormula]:
     """haply picks its own way to compile, whatever the name."""
-    return Evaluatable
+    return LogicFormula

@@ -106,7 +106,7 @@ class LogicFormula:
     def _weighed(
         self, observed: Mapping[Term, bool], semiring: Semiring, weights: Mapping[Term, Any]
     ) -> dict[str, Any]:
-        options = {"semiring": Adapter(semiring, weights), "count_unused": semiring.is_nsp()}
+        options: dict[str, Any] = {"semiring": Adapter(semiring, weights), "count_unused": semiring.is_nsp()}
         values: dict[str, Any] = self._ask("weigh", observed, **options).weights
         if observed:
             (total,) = self._ask("weigh", observed, [Term("true")], **options).weights.values()
@@ -114,4 +114,4 @@ class LogicFormula:
         return {query: semiring.result(value, self) for query, value in values.items()}
 
 
-LogicDAG = Evaluatable = LogicFormula
+LogicDAG = LogicFormula
