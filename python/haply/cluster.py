@@ -53,7 +53,6 @@ def _ship(client: Any, model: Model) -> str:
         name = f"haply-model-{uuid.uuid4()}"
         client.register_plugin(Shipment(model._settings, model._steps, _contents(model._core.files())), name=name)
         withdraw = weakref.finalize(model, _withdraw, client, name)
-        withdraw.atexit = False
         model._shipment = (version, name, withdraw)
     return str(model._shipment[1])
 

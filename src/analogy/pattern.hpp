@@ -36,7 +36,7 @@ struct PatternLiteral {
   std::vector<Id> arguments;
   Id relation;
 
-  auto operator<=>(const PatternLiteral&) const = default;
+  auto operator<=>(const PatternLiteral&) const = default;  // NOLINT(modernize-use-nullptr)
 };
 
 /// A linked conjunction. Its variables are numbered as they first occur, from those of the head on.

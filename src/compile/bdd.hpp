@@ -20,7 +20,7 @@ class Bdd {
   [[nodiscard]] constexpr bool is_complemented() const { return (code_ & 1) != 0; }
   [[nodiscard]] constexpr Bdd negated_if(bool negate) const { return Bdd(code_ ^ (negate ? 1 : 0)); }
   constexpr Bdd operator~() const { return negated_if(true); }
-  friend constexpr auto operator<=>(Bdd, Bdd) = default;
+  friend constexpr auto operator<=>(Bdd, Bdd) = default;  // NOLINT(modernize-use-nullptr)
 
  private:
   constexpr explicit Bdd(Id code) : code_(code) {}

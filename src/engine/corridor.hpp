@@ -11,7 +11,7 @@ struct Corridor {
     Id to;
     Id fact;
 
-    auto operator<=>(const Arc&) const = default;
+    auto operator<=>(const Arc&) const = default;  // NOLINT(modernize-use-nullptr)
   };
 
   std::vector<Arc> arcs;

@@ -47,7 +47,7 @@ class Determinizer {
   struct Move {
     Id letter;
     Id target;  ///< Atom 0 if the body has no state.
-    friend auto operator<=>(const Move&, const Move&) = default;
+    friend auto operator<=>(const Move&, const Move&) = default;  // NOLINT(modernize-use-nullptr)
   };
 
   [[nodiscard]] bool is_target(Literal literal) const { return !literal.negated() && is_state_[literal.atom()]; }

@@ -29,7 +29,7 @@ class Literal {
   [[nodiscard]] constexpr bool is_constant() const { return code_ < 2; }
   [[nodiscard]] constexpr Literal negated_if(bool negate) const { return from_code(code_ ^ (negate ? 1 : 0)); }
   constexpr Literal operator~() const { return negated_if(true); }
-  friend constexpr auto operator<=>(Literal, Literal) = default;
+  friend constexpr auto operator<=>(Literal, Literal) = default;  // NOLINT(modernize-use-nullptr)
 
  private:
   Id code_ = 0;

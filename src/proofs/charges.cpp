@@ -9,7 +9,7 @@ struct LoopUse {
   Id head;
   Id tail;
 
-  auto operator<=>(const LoopUse&) const = default;
+  auto operator<=>(const LoopUse&) const = default;  // NOLINT(modernize-use-nullptr)
 };
 
 /// How many of the uses of one atom a way through the loop can make: one for each head, but one for `a :- b` and `b :-

@@ -26,7 +26,7 @@ class KarpLuby {
     Id rule;
     Id lane;
 
-    auto operator<=>(const Pick&) const = default;
+    auto operator<=>(const Pick&) const = default;  // NOLINT(modernize-use-nullptr)
   };
 
   [[nodiscard]] Real weight_of(Literal literal) const;

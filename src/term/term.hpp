@@ -56,7 +56,7 @@ class Term {
   [[nodiscard]] constexpr std::uint64_t bits() const { return bits_; }
   [[nodiscard]] constexpr Tag tag() const { return static_cast<Tag>(bits_ & 7); }
   constexpr explicit operator bool() const { return bits_ != 0; }
-  friend constexpr auto operator<=>(Term, Term) = default;
+  friend constexpr auto operator<=>(Term, Term) = default;  // NOLINT(modernize-use-nullptr)
 
   [[nodiscard]] constexpr bool is_reference() const { return tag() == Tag::Reference; }
   [[nodiscard]] constexpr bool is_numbered() const { return tag() == Tag::Numbered; }
