@@ -34,13 +34,13 @@ nb::str text_of(std::string_view text);
 nb::object object_of(const Value& value);
 Value value_of(nb::handle object);
 std::shared_ptr<Semiring> semiring_of(nb::object object);
-Cluster cluster_of(nb::object spread);
+Cluster cluster_of(nb::handle spread);
 
 /// While it lives, Ctrl-C stops the call that has its limits.
 class Interruptible {
  public:
   /// `settings` is a `haply.Limits`, and `spread` a Cluster or None.
-  explicit Interruptible(nb::handle settings, nb::object spread = nb::none());
+  explicit Interruptible(nb::handle settings, nb::handle spread = nb::none());
   Interruptible(const Interruptible&) = delete;
   Interruptible& operator=(const Interruptible&) = delete;
   ~Interruptible();

@@ -19,7 +19,7 @@ bool is_main_thread() { return make_in("threading", "current_thread").is(make_in
 
 }  // namespace
 
-Interruptible::Interruptible(nb::handle settings, nb::object spread) {
+Interruptible::Interruptible(nb::handle settings, nb::handle spread) {
   using Clock = std::chrono::steady_clock;
   if (const auto seconds = nb::cast<std::optional<double>>(settings.attr("timeout"))) {
     limits.deadline = Clock::now() + std::chrono::duration_cast<Clock::duration>(
@@ -28,7 +28,7 @@ Interruptible::Interruptible(nb::handle settings, nb::object spread) {
   if (const auto megabytes = nb::cast<std::optional<double>>(settings.attr("memory")))
     limits.memory_bytes = static_cast<std::size_t>(std::min(*megabytes, 1e12) * (1 << 20));
   limits.threads = nb::cast<unsigned>(settings.attr("threads"));
-  limits.cluster = cluster_of(std::move(spread));
+  limits.cluster = cluster_of(spread);
   struct sigaction handler {};
   sigaction(SIGINT, nullptr, &handler);
   if (handler.sa_handler == SIG_IGN || handler.sa_handler == SIG_DFL || (handler.sa_flags & SA_SIGINFO) != 0 ||
@@ -47,7 +47,7 @@ Interruptible::~Interruptible() {
   if (owns_handler_) sigaction(SIGINT, &pythons_handler, nullptr);
 }
 
-Cluster cluster_of(nb::object spread) {
+Cluster cluster_of(nb::handle spread) {
   if (spread.is_none()) return nullptr;
   // Limits are copied by threads that do not hold the GIL, and nanobind's functions allow that.
   auto call = nb::cast<std::function<nb::object(std::size_t, nb::object, nb::object)>>(spread);

@@ -45,6 +45,7 @@ std::string sentence_text(const Program& program, Term sentence, Id variable_cou
   std::vector<Id> counts(variable_count);
   count_variables(program.store.budget(), sentence, counts);
   std::vector<std::string> names;
+  names.reserve(counts.size());
   for (const Id count : counts) names.push_back(count == 1 ? "_" : variable_name(names.size()));
   const bool is_rule = sentence.is(sym::of(":-"), 2);
   const std::string text = rule_text(program, is_rule ? sentence[0] : sentence,

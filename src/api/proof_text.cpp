@@ -46,7 +46,7 @@ void Drawing::highlight_arguments(Term goal) {
 std::string Drawing::add_fact(const NamedLiteral& fact, bool is_bold) {
   const Term atom = fact.atom;
   const auto [id, is_new] = facts_.insert(mix(atom.bits(), fact.is_negated ? 1 : 0));
-  const std::string box = atom.arity() < 2 ? fmt::format("f{}", id) : "";
+  std::string box = atom.arity() < 2 ? fmt::format("f{}", id) : "";
   if (!is_new) return box;
   std::string label =
       (fact.is_negated ? "not " : "") + program_.write(box.empty() ? Term::atom(atom.name()) : atom, {.quoted = false});

@@ -124,6 +124,7 @@ class Lowering {
     waiting_ = Graph::group(program_.atom_count(), waits);
     while (!ready.empty()) {
       std::vector<Family> round;
+      round.reserve(ready.size());
       for (const Id family : ready) round.push_back(family_of(members[family]));
       define_round(std::move(round));
       for (const Id family : std::exchange(ready, {})) {

@@ -36,7 +36,7 @@ std::vector<Id> search_choices(const Problem& problem, bool goes_deep) {
 
 }  // namespace
 
-Worlds::Worlds(const GroundProgram& program, std::vector<Id> order)
+Worlds::Worlds(const GroundProgram& program, const std::vector<Id>& order)
     : program_(program), first_levels_(program.choice_count(), kNone) {
   for (const Id choice : order) {
     first_levels_[choice] = size_of(choices_);

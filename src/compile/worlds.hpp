@@ -13,7 +13,7 @@ namespace haply {
 class Worlds {
  public:
   /// `order` lists the choices from the top down.
-  Worlds(const GroundProgram& program, std::vector<Id> order);
+  Worlds(const GroundProgram& program, const std::vector<Id>& order);
 
   /// The worlds that have an outcome.
   Bdd with(Id outcome);

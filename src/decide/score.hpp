@@ -20,7 +20,7 @@ using Policy = std::vector<Id>;
 class Score {
  public:
   /// Unless it `prefers_small_terms`, it compiles many utilities together. It may throw ImpossibleEvidence.
-  Score(const DecisionProblem& problem, bool prefers_small_terms, Budget& budget);
+  Score(const DecisionProblem& source, bool prefers_small_terms, Budget& budget);
 
   void set(Id decision, Id value);
   /// It is -infinity where the policy makes the evidence impossible.

@@ -170,6 +170,7 @@ std::vector<Outcome> Choices::weighed_outcomes(const AnnotatedDisjunction& claus
     total += outcomes.emplace_back(Outcome{head, probability(clause, label, head)}).weight;
   if (total > 1 + kSlack) {
     std::vector<std::string> heads;
+    heads.reserve(outcomes.size());
     for (const Outcome& outcome : outcomes) heads.push_back(heads.size() < 8 ? program.show(outcome.name) : "...");
     heads.resize(std::min<std::size_t>(heads.size(), 9));
     program.fail(ErrorKind::InvalidProbability, clause.position,

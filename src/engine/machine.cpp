@@ -23,6 +23,7 @@ std::vector<Solution> merge_proofs(const std::vector<Solution>& proofs, GroundPr
   if (proofs.size() < 2) return proofs;
   KeyNumbering instances;
   std::vector<std::pair<Id, Literal>> keyed;
+  keyed.reserve(proofs.size());
   for (const Solution& proof : proofs) keyed.emplace_back(instances.insert(proof.instance.bits()).first, proof.literal);
   const auto literals = Lists<Literal>::group(instances.size(), keyed);
   std::vector<Solution> solutions;

@@ -162,17 +162,17 @@ class Machine {
   // tabling.cpp
   Code call_tabled(Predicate& predicate);
   Code call_condition(Predicate& predicate, bool is_negated);
-  Code use_table(Id table);
-  Code use_condition(Id table);
+  Code use_table(Id id);
+  Code use_condition(Id id);
   void suspend(Id table);
-  Code resume(Id consumer);
+  Code resume(Id id);
   Code next_answer();
   Code schedule();
   /// A clause gives no answer that an intervention forces.
   void record_answer(bool is_imposed = false);
   void record_forced_answers(const Predicate& predicate);
   bool is_forced(const Table& table, std::span<const Term> values);
-  void note_answer(Id table, Id answer, std::span<const Term> values);
+  void note_answer(Id table, Id id, std::span<const Term> values);
 
   // horizon.cpp
   /// Null if the call is to be made as usual.

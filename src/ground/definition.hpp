@@ -21,7 +21,7 @@ class Definition {
   const std::vector<Literal>& signature();
 
  private:
-  [[nodiscard]] bool extends_another(Id body) const;
+  [[nodiscard]] bool extends_another(Id id) const;
 
   Lists<Literal> bodies_;
   std::vector<Id> kept_;

@@ -46,7 +46,7 @@ class Determinizer {
  private:
   struct Move {
     Id letter;
-    Id target;  ///< Atom 0 if the body has no state.
+    Id target;                                                    ///< Atom 0 if the body has no state.
     friend auto operator<=>(const Move&, const Move&) = default;  // NOLINT(modernize-use-nullptr)
   };
 

@@ -16,6 +16,7 @@ IndependentParts independent_parts(const Problem& problem) {
   KeyNumbering parts;
   const auto keyed = [&](const std::vector<Literal>& literals) {
     std::vector<std::pair<Id, Id>> places;
+    places.reserve(literals.size());
     for (const Literal literal : literals)
       places.emplace_back(parts.insert(sets.find(literal.atom())).first, size_of(places));
     return places;

@@ -57,7 +57,7 @@ void maximize_likelihood(Batches& batches, std::span<const double> counts, const
     const bool is_kept = leap_loss <= loss;
     longest = !is_kept ? std::max(length / 2, 2.0) : length == longest ? 2 * longest : longest;
     weights = is_kept ? leap : first;
-    first = is_kept ? std::move(landing) : second;
+    first = is_kept ? landing : second;
   }
 }
 

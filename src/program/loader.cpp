@@ -169,7 +169,7 @@ fs::path Loader::find_file(Term file, Position position) const {
   }
   for (const fs::path& stem : stems) {
     for (const char* suffix : {".pl", "", ".py"}) {
-      const fs::path path = stem.string() + suffix;
+      fs::path path = stem.string() + suffix;
       if (std::error_code failure; fs::is_regular_file(path, failure)) return path;
     }
   }

@@ -33,7 +33,7 @@ class ProofDiagram {
   static constexpr Id kSureProof = 1;
 
   Id node_of(std::vector<Id>& proofs);
-  void expand(Id node, Turn& turn);
+  void expand(Id id, Turn& turn);
   bool split(std::span<const Id> proofs, std::vector<Id>& children);
   /// The node for what is left of the proofs once some outcomes are chosen.
   Id given(std::span<const Id> proofs, std::span<const Literal> chosen, Turn& turn);

@@ -42,7 +42,7 @@ class Shell : public Command {
       const std::optional<std::string> line = editor.read(text.empty() ? "?- " : "|    ");
       if (!line && !is_interrupted) break;
       if (!line) run.terminal.print("\n");
-      text = line ? text + *line + '\n' : "";
+      line ? void(text.append(*line).append("\n")) : text.clear();
       const std::size_t last = text.find_last_not_of(" \t\n");
       if (last == std::string::npos) text.clear();
       if (text.empty() || (text[last] != '.' && !line->empty() && *line != "\n")) continue;
