@@ -10,7 +10,7 @@ namespace haply::fuzz {
 template <typename Use>
 int try_input(const std::uint8_t* data, std::size_t size, Use use) {
   if (size == 0) return 0;
-  const Limits limits{.deadline = std::chrono::steady_clock::now() + std::chrono::milliseconds(100), .threads = 1};
+  const Limits limits{.deadline = std::chrono::steady_clock::now() + std::chrono::seconds(2), .threads = 1};
   try {
     use(data[0], std::string(data + 1, data + size), limits);
   } catch (const Error& error) {
