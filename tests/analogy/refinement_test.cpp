@@ -13,6 +13,7 @@ class Similarities : public testing::Test {
  protected:
   MiningTask& load(bool is_certain, bool has_negatives) {
     std::string text = "positive(q(a)). positive(q(c)). ";
+    text += "mode(q(+t)). mode(alike(+t,-t)). mode(alike(-t,+t)). mode(alike(+t,#t)). mode(alike(#t,+t)). ";
     if (has_negatives) text += "negative(q(d)). negative(q(e)). ";
     for (const std::string pair : {"ac8", "ab7", "ce8", "bc6", "cd9", "ed5"}) {
       text += (is_certain ? "" : "0." + pair.substr(2) + "::") + "alike(" + pair[0] + "," + pair[1] + "). ";
