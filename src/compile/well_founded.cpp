@@ -6,12 +6,12 @@
 
 namespace haply {
 
-WellFoundedModel::WellFoundedModel(const Problem& problem, std::vector<Id> choice_order)
+WellFoundedModel::WellFoundedModel(const Problem& problem, const std::vector<Id>& choice_order)
     : problem_(problem),
       program_(problem.program),
       recursion_(program_),
       is_two_valued_(recursion_.worst() != Recursion::Kind::Negative),
-      worlds_(program_, std::move(choice_order)),
+      worlds_(program_, choice_order),
       bdds_(worlds_.bdds),
       held_(place(program_.atom_count(), Sure)),
       last_use_(program_.atom_count()),

@@ -23,7 +23,7 @@ void throw_if_in_negative_loop(const GroundProgram& program, const Recursion& re
 /// The well-founded model of a ground program in all worlds at once, built from the bottom up.
 class WellFoundedModel {
  public:
-  WellFoundedModel(const Problem& problem, std::vector<Id> choice_order);
+  WellFoundedModel(const Problem& problem, const std::vector<Id>& choice_order);
 
   /// The worlds of the evidence, then those of each query with the evidence. It resumes where the last turn ended.
   std::vector<Bdd> build(Turn& turn);
