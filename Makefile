@@ -1,9 +1,10 @@
 # A front for CMake. Each target first installs the packages that it lacks.
 BUILD ?= build
 CMAKE_FLAGS ?=
-FUZZ_SECONDS ?= 600
+FUZZERS ?= clauses dialects networks tables examples models
+FUZZ_FLAGS ?= -max_total_time=600
 
-.PHONY: all run test test-packages fuzz sanitize lint format bench clean packages
+.PHONY: all run test test-packages test-asan test-tsan fuzz lint format bench clean packages
 
 all: $(BUILD)/build.ninja
 	@cmake --build $(BUILD)
@@ -22,17 +23,21 @@ test: all
 test-packages: all
 	@tools/test_packages $(BUILD)
 
-build-fuzz/build.ninja: | packages
+build-asan/build.ninja: | packages
 	@tools/require fuzz
-	CXX=clang++ cmake -S . -B build-fuzz -G Ninja $(CMAKE_FLAGS) -DHAPLY_SANITIZE=address,undefined,fuzzer-no-link
+	CXX=clang++ cmake -S . -B $(@D) -G Ninja $(CMAKE_FLAGS) -DHAPLY_SANITIZE=address,undefined -DHAPLY_FUZZERS=ON
 
-fuzz: build-fuzz/build.ninja
-	@cmake --build build-fuzz --target fuzzers
-	@tools/fuzz build-fuzz $(FUZZ_SECONDS)
+build-tsan/build.ninja: | packages
+	@tools/require test
+	CXX=g++ cmake -S . -B $(@D) -G Ninja $(CMAKE_FLAGS) -DHAPLY_SANITIZE=thread
 
-sanitize: build-fuzz/build.ninja
-	@cmake --build build-fuzz --target haply_tests
-	@tools/run_tests build-fuzz
+fuzz: build-asan/build.ninja
+	@cmake --build build-asan --target $(FUZZERS:%=fuzz_%)
+	@tools/fuzz build-asan '$(FUZZ_FLAGS)' $(FUZZERS)
+
+test-asan test-tsan: test-%: build-%/build.ninja
+	@cmake --build build-$* --target haply_tests
+	@tools/run_tests build-$*
 
 lint: all
 	@tools/lint $(BUILD)
@@ -48,7 +53,7 @@ bench: all
 	.venv/bin/python -m bench --build $(BUILD) $(SUITES)
 
 clean:
-	rm -rf build build-fuzz
+	rm -rf build build-asan build-tsan
 
 packages:
 	@tools/require build

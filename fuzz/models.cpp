@@ -1,15 +1,17 @@
-#include "harness.hpp"
+#include "running.hpp"
 
-// The first byte picks a dialect of clauses, recognition, or the examples of lfi.
+// From text to answers, builtins included.
 extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size) {
   using namespace haply;
-  return fuzz::try_input(data, size, [](unsigned kind, const std::string& text, const Limits& limits) {
-    kind %= 8;
-    Model model({.dialect = kind < 6 ? std::optional(kDialects[kind].second) : std::nullopt, .is_safe = true});
-    model.load_text(kind == 7 ? "t(_)::a. t(_)::b(_). c :- a, b(1)." : text, "<text>", limits);
-    if (kind == 7) return void(model.lfi({.examples = text, .iterations = 2, .restarts = 1}, limits));
-    model.check(limits);
-    model.as_problog(limits);
-    model.infer({}, limits);
+  return fuzz::try_input(data, size, [](unsigned way, const std::string& bytes) {
+    Model model({.is_safe = true});
+    const Limits limits = fuzz::brief_limits();
+    model.load_text(bytes, "<text>", limits);
+    if (const std::size_t method = way % (kMethods.size() + 1); method < kMethods.size()) {
+      model.infer({.method = kMethods[method].second}, limits);
+    } else {
+      model.check(limits);
+      model.as_problog(limits);
+    }
   });
 }

@@ -1,15 +1,18 @@
-#include <unistd.h>
+#include <sys/mman.h>
 
 #include <fstream>
 
 #include "harness.hpp"
+#include "program/table_facts.hpp"
 
 extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size) {
   using namespace haply;
-  return fuzz::try_input(data, size, [](unsigned kind, const std::string& text, const Limits& limits) {
-    static const auto path = std::filesystem::temp_directory_path() / ("haply-fuzz-" + std::to_string(getpid()));
-    std::ofstream(path, std::ios::binary) << text;
-    Model model({.probability_column = std::array{"", "none", "2", "p"}[kind % 4]});
-    model.load_facts("row", path, limits);
+  return fuzz::try_input(data, size, [](unsigned way, const std::string& bytes) {
+    static const std::string path = "/proc/self/fd/" + std::to_string(memfd_create("table", 0));
+    std::ofstream(path, std::ios::binary) << bytes;
+    Budget budget;
+    Program program(budget);
+    add_table_facts(program, {path, kUserModule, kNowhere}, program.store.symbol("row"),
+                    {.probability_column = std::array{"", "none", "2", "p"}[way % 4], .has_header = way % 8 >= 4});
   });
 }

@@ -11,6 +11,26 @@
 #include <thread>
 
 namespace haply {
+namespace {
+
+template <typename Run>
+void spread(const Budget& budget, std::size_t count, const Run& run) {
+#ifdef __SANITIZE_THREAD__
+  // ThreadSanitizer cannot see how TBB's library hands over tasks, and would report each as a race.
+  std::atomic<std::size_t> next = 0;
+  std::vector<std::jthread> threads(std::max(2U, thread_count(budget)) - 1);
+  const auto work = [&] {
+    for (std::size_t index = next++; index < count; index = next++) run(index);
+  };
+  for (std::jthread& thread : threads) thread = std::jthread(work);
+  work();
+#else
+  const auto work = [&] { tbb::parallel_for(std::size_t{0}, count, run); };
+  budget.threads() == 0 ? work() : tbb::task_arena(static_cast<int>(thread_count(budget))).execute(work);
+#endif
+}
+
+}  // namespace
 
 unsigned thread_count(const Budget& budget) {
   const auto cores = static_cast<unsigned>(tbb::info::default_concurrency());
@@ -27,12 +47,8 @@ void run_in_parallel(Budget& budget, std::size_t count, const std::function<void
   };
   if (count < 2 || budget.threads() == 1) {
     for (std::size_t index = 0; index < count; ++index) run(index);
-  } else if (budget.threads() == 0) {
-    tbb::parallel_for(std::size_t{0}, count, run);
   } else {
-    tbb::task_arena(static_cast<int>(thread_count(budget))).execute([&] {
-      tbb::parallel_for(std::size_t{0}, count, run);
-    });
+    spread(budget, count, run);
   }
   if (underflowed) std::feraiseexcept(FE_UNDERFLOW);
   budget.check();

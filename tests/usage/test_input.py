@@ -97,3 +97,9 @@ def test_a_safe_model_reads_no_file(haply, goal, form):
         "safe"
         in haply.error(haply.write("m.pl", ":- use_module(library(db)).\n" + form.format(goal)), "--safe")["message"]
     )
+
+
+def test_a_safe_example_reads_no_file(haply):
+    haply.write("x.pl", "evidence(a).")
+    words = ["lfi", haply.write("m.pl", "t(_)::a."), haply.write("e.pl", ":- consult(x)."), "--safe"]
+    assert "safe" in haply.error(*words)["message"]

@@ -1,0 +1,20 @@
+#pragma once
+
+#include <optional>
+
+#include "base/text_file.hpp"
+#include "harness.hpp"
+#include "program/loader.hpp"
+
+namespace haply::fuzz {
+
+/// Reads and compiles the clauses of a text, but runs no directive.
+inline void read_model(const std::string& bytes, std::optional<Dialect> dialect) {
+  Budget budget;
+  Program program(budget);
+  Loader loader(program, {}, {}, [](const Directive&) {});
+  loader.dialect = dialect;
+  loader.load_text("<text>", decode_text(bytes, "<text>"), kUserModule);
+}
+
+}  // namespace haply::fuzz
