@@ -1,6 +1,7 @@
 #include <algorithm>
 
 #include "binding.hpp"
+#include "haply/names.hpp"
 
 namespace haply::python {
 namespace {
@@ -18,27 +19,19 @@ class Keywords {
     if (!value.is_none() && !nb::try_cast(value, field)) refuse(name);
     return *this;
   }
-  template <typename Field>
-  const Keywords& operator()(const char* name, Field& field,
-                             std::initializer_list<std::string_view> names_in_order) const {
+  template <typename Field, std::size_t kCount>
+  const Keywords& operator()(const char* name, Field& field, const Names<Field, kCount>& names) const {
     std::string text;
     (*this)(name, text);
-    const auto* const found = std::ranges::find(names_in_order, text);
-    if (found == names_in_order.end()) refuse(name);
-    field = static_cast<Field>(found - names_in_order.begin());
+    const auto* const found = std::ranges::find(names, text, [](const auto& entry) { return entry.first; });
+    if (found == names.end()) refuse(name);
+    field = found->second;
     return *this;
   }
   const Keywords& operator()(Question& question) const {
     return (*this)("queries", question.queries)("evidence", question.evidence)("only", question.ignores_own_evidence);
   }
-  const Keywords& operator()(Method& method) const {
-    std::string text;
-    (*this)("method", text);
-    const auto* const found = std::ranges::find(kMethods, text, [](const auto& entry) { return entry.first; });
-    if (found == kMethods.end()) refuse("method");
-    method = found->second;
-    return *this;
-  }
+  const Keywords& operator()(Method& method) const { return (*this)("method", method, kMethods); }
 
  private:
   [[noreturn]] void refuse(const char* name) const {
@@ -57,12 +50,12 @@ void read(const Keywords& in, ExplainOptions& to) { in(to.question)("proofs", to
 void read(const Keywords& in, MpeOptions& to) { in(to.question)("least_likely", to.wants_least_likely); }
 void read(const Keywords& in, MapOptions& to) { in(to.question); }
 void read(const Keywords& in, DecideOptions& to) {
-  in(to.question)(to.method)("search", to.search, {"exact", "local"})("restarts", to.restarts)("proofs", to.proofs)(
-      "seed", to.seed);
+  in(to.question)(to.method)("search", to.search, kSearches)("restarts", to.restarts)("proofs", to.proofs)("seed",
+                                                                                                           to.seed);
 }
 void read(const Keywords& in, LearnOptions& to) {
   in(to.method)("proofs", to.proofs)("refresh", to.refresh)("iterations", to.iterations)("optimizer", to.optimizer,
-                                                                                         {"lbfgs", "descent"});
+                                                                                         kOptimizers);
   in("learning_rate", to.learning_rate)("seed", to.seed);
 }
 void read(const Keywords& in, LfiOptions& to) {
@@ -78,17 +71,15 @@ void read(const Keywords& in, GeneralizeOptions& to) {
   in("operational", to.operational)("each", to.explains_each)("top", to.top)("clause", to.clause)("draw", to.draws);
 }
 void read(const Keywords& in, MineOptions& to) {
-  in("top", to.top)("threshold", to.threshold)("score", to.score, {"pf", "ll", "lln"})("cover", to.cover)(
-      "membership", to.membership, {"explanation", "success"});
+  in("top", to.top)("threshold", to.threshold)("score", to.score, kScorings)("cover", to.cover)(
+      "membership", to.membership, kMemberships);
   in("max_literals", to.max_literals)("rank", to.ranks)("draw", to.draws);
 }
 void read(const Keywords& in, GroundOptions& to) {
-  in(to.question)("format", to.format, {"pl", "dot", "svg", "cnf", "internal"})("keep_all", to.keeps_certain_facts)(
-      "break_cycles", to.unrolls_loops);
+  in(to.question)("format", to.format, kGroundFormats)("keep_all", to.keeps_certain_facts)("break_cycles",
+                                                                                           to.unrolls_loops);
 }
-void read(const Keywords& in, NetworkOptions& to) {
-  in(to.question)("format", to.format, {"internal", "hugin", "xdsl", "uai08", "dot"});
-}
+void read(const Keywords& in, NetworkOptions& to) { in(to.question)("format", to.format, kNetworkFormats); }
 
 template <typename... Fields>
 nb::object result(const char* name, Fields&&... fields) {
@@ -190,8 +181,7 @@ nb::object sample(Model& model, const nb::dict& given) {
 nb::object weigh(Model& model, const nb::dict& given) {
   const Keywords keywords(given);
   WeighOptions options;
-  keywords(options.question)("over", options.over, {"interpretations", "explanations"})("count_unused",
-                                                                                        options.counts_unused_facts);
+  keywords(options.question)("over", options.over, kOvers)("count_unused", options.counts_unused_facts);
   const Interruptible call(keywords["limits"]);
   const nb::object own = keywords["semiring"];
   if (own.is_none() || nb::isinstance<nb::str>(own))

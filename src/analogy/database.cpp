@@ -41,6 +41,7 @@ void Relation::finish(const Language& language, Id relation, Budget& budget) {
   }
   *this = std::move(sorted);
   order_ = identity(size_of(probabilities_));
+  bucket_count_ = size_of(order_) + std::min<Id>(8 * size_of(order_), 1 << 20) + 1;
   std::vector<Id> wanted;
   for (const Mode& mode : language.modes) {
     if (mode.relation != relation) continue;
@@ -56,10 +57,8 @@ void Relation::finish(const Language& language, Id relation, Budget& budget) {
     own.reserve(20.0 * size_of(order_));
     std::vector<std::pair<Id, Id>> keyed;
     keyed.reserve(order_.size());
-    for (const Id row : order_)
-      keyed.emplace_back(indexes_[i].keys.insert(hash_of_columns(tuple(row), indexes_[i].columns)).first, row),
-          own.spend(2);
-    indexes_[i].rows = Lists<Id>::group(indexes_[i].keys.size(), keyed);
+    for (const Id row : order_) keyed.emplace_back(bucket_of(tuple(row), indexes_[i].columns), row), own.spend(2);
+    indexes_[i].rows = Lists<Id>::group(bucket_count_, keyed);
   });
   for (auto& [columns, tuples] : constants_) {
     KeyNumbering seen;
@@ -71,6 +70,10 @@ void Relation::finish(const Language& language, Id relation, Budget& budget) {
   }
 }
 
+Id Relation::bucket_of(std::span<const Id> values, Id columns) const {
+  return static_cast<Id>((hash_of_columns(values, columns) >> 32) * bucket_count_ >> 32);
+}
+
 std::span<const Id> Relation::candidates(std::span<const Id> values) const {
   Id known = 0;
   for (Id i = 0; i < arity_; ++i) known |= values[i] == kNone ? 0 : Id{1} << i;
@@ -80,9 +83,8 @@ std::span<const Id> Relation::candidates(std::span<const Id> values) const {
   for (auto index = indexes_.rbegin(); index != indexes_.rend() && !shortest.empty(); ++index) {
     if ((index->columns & ~known) != 0 || (index->columns & ~covered) == 0) continue;
     covered |= index->columns;
-    const Id key = index->keys.find(hash_of_columns(values, index->columns));
-    shortest = key == kNone ? std::span<const Id>()
-                            : std::min(shortest, index->rows[key], [](auto a, auto b) { return a.size() < b.size(); });
+    shortest = std::min(shortest, index->rows[bucket_of(values, index->columns)],
+                        [](auto a, auto b) { return a.size() < b.size(); });
   }
   return shortest;
 }

@@ -20,19 +20,26 @@ class Relation {
   [[nodiscard]] std::span<const Id> tuple(Id row) const { return {values_.data() + std::size_t{row} * arity_, arity_}; }
   [[nodiscard]] double probability(Id row) const { return probabilities_[row]; }
   [[nodiscard]] Id source(Id row) const { return sources_[row]; }
+  void prefetch(Id row) const {
+    __builtin_prefetch(tuple(row).data());
+    __builtin_prefetch(&probabilities_[row]);
+  }
   /// The shortest list at hand, from the likeliest down, that has all rows with these values. kNone is any value.
   [[nodiscard]] std::span<const Id> candidates(std::span<const Id> values) const;
   /// The distinct values of some columns, with 0 in the others.
   [[nodiscard]] const std::vector<std::vector<Id>>& constants(Id columns) const;
 
  private:
+  /// Keys that share a bucket share its list. That saves storing them, and a fetch from memory.
   struct Index {
     Id columns;
-    KeyNumbering keys;
     Lists<Id> rows;
   };
 
+  [[nodiscard]] Id bucket_of(std::span<const Id> values, Id columns) const;
+
   Id arity_;
+  Id bucket_count_ = 1;
   std::vector<Id> values_;
   std::vector<double> probabilities_;
   std::vector<Id> sources_;

@@ -78,7 +78,10 @@ void Matcher::search(double ceiling) {
   const PatternLiteral& literal = pattern_->literals[next];
   const Relation& relation = database_.relations[literal.relation];
   const std::size_t height = bound_.size();
-  for (const Id row : rows) {
+  constexpr std::size_t kRowsAhead = 8;
+  for (std::size_t place = 0; place < rows.size(); ++place) {
+    const Id row = rows[place];
+    if (place + kRowsAhead < rows.size()) relation.prefetch(rows[place + kRowsAhead]);
     const double reached = with(ceiling, relation.probability(row));
     if (with(reached, others) <= floor_) break;
     budget_.spend(2);

@@ -151,7 +151,7 @@ void MiningTask::ground_relations() {
 
 void MiningTask::number_constants(const std::vector<Subject>& goals) {
   const auto meet = [&](std::span<const Term> terms) {
-    for (const Term term : terms) constants_.insert(term.bits());
+    for (const Term term : terms) constants_.insert(term);
     context_.budget.spend(4);
   };
   for (const Subject& goal : goals) meet(goal.term.arguments());
@@ -160,23 +160,24 @@ void MiningTask::number_constants(const std::vector<Subject>& goals) {
     for (Id row = 0; database.program == nullptr && row < predicate->clauses.size(); ++row)
       meet(predicate->clauses.keys(row));
   }
-  for (Id id = 0; id < constants_.size(); ++id) terms_.push_back(Term::from_bits(constants_.key(id)));
-  std::ranges::sort(terms_, [&](Term a, Term b) { return compare_terms(program_.store, a, b) < 0; });
-  ranks_.resize(terms_.size());
-  for (Id rank = 0; rank < terms_.size(); ++rank) ranks_[constants_.find(terms_[rank].bits())] = rank;
+  std::vector<Term> sorted;
+  for (Id id = 0; id < constants_.size(); ++id) sorted.push_back(constants_[id]);
+  std::ranges::sort(sorted, [&](Term a, Term b) { return compare_terms(program_.store, a, b) < 0; });
+  constants_ = {};
+  for (const Term term : sorted) constants_.insert(term);
 }
 
 std::vector<Id> MiningTask::numbered(std::span<const Term> terms) const {
   std::vector<Id> values;
   values.reserve(terms.size());
-  for (const Term term : terms) values.push_back(ranks_[constants_.find(term.bits())]);
+  for (const Term term : terms) values.push_back(constants_.find(term));
   return values;
 }
 
 Term MiningTask::atom_of(Symbol name, std::span<const Id> arguments) const {
   std::vector<Term> terms;
   for (const Id argument : arguments)
-    terms.push_back(is_variable(argument) ? Term::numbered(argument - kFirstVariable) : terms_[argument]);
+    terms.push_back(is_variable(argument) ? Term::numbered(argument - kFirstVariable) : constants_[argument]);
   return program_.store.compound(name, terms);
 }
 

@@ -2,6 +2,7 @@
 
 #include "analogy/miner.hpp"
 #include "api/state.hpp"
+#include "term/term_numbering.hpp"
 
 namespace haply {
 
@@ -34,9 +35,7 @@ class MiningTask {
   Program& program_;
   Term head_;
   std::vector<Predicate*> predicates_;
-  KeyNumbering constants_;
-  std::vector<Id> ranks_;    ///< Of the constants, in standard order.
-  std::vector<Term> terms_;  ///< By rank.
+  TermNumbering constants_;  ///< In standard order.
   Grounding grounding_;
   std::vector<std::pair<Id, Term>> derived_;  ///< By proof: a relation and a tuple of it.
 };

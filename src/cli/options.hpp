@@ -12,6 +12,8 @@ namespace CLI {
 class App;
 }
 
+#include "haply/names.hpp"
+
 namespace haply::cli {
 
 /// Declares options. It keeps the parser's large header out of all files but one.
@@ -67,8 +69,5 @@ class Options {
 
   std::unique_ptr<CLI::App> app_;
 };
-
-template <typename Value, std::size_t kCount>
-using Names = std::array<std::pair<std::string_view, Value>, kCount>;
 
 }  // namespace haply::cli

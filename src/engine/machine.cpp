@@ -345,10 +345,11 @@ void Machine::execute(Code code) {
       case Op::GetCompound:
         if (const Term term = x[now.a].follow(); term.is_reference()) {
           heap.bind(term, build(now.constant()));
-        } else {
-          require(term.is_compound() && *term.cell() == now.constant());
+        } else if (term.is_compound() && *term.cell() == now.constant()) {
           next = term.cell() + 1;
           is_writing = false;
+        } else {
+          code = &kFail;
         }
         break;
       case Op::UnifyVariable:

@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include "base/lists.hpp"
+#include "dialect/translation.hpp"
 #include "program/closures.hpp"
 #include "program/codegen.hpp"
 #include "program/flatten.hpp"
@@ -14,6 +15,10 @@ namespace haply {
 namespace {
 
 bool is_labelled(Term head) { return head.is(sym::of("::"), 2) || head.is(sym::of("~"), 2); }
+
+bool is_global(Term head) {
+  return head.is(sym::of("query"), 1) || head.is(sym::of("evidence"), 1) || head.is(sym::of("evidence"), 2);
+}
 
 Term numbered_tuple(Store& store, Symbol name, std::span<const Id> numbers) {
   std::vector<Term> variables;
@@ -62,9 +67,7 @@ class ClauseAdder {
   Predicate& home_of(Term& head) {
     const bool is_negated = sym::is_negation(head);
     if (is_negated) head = head[0];
-    const bool is_global =
-        head.is(sym::of("query"), 1) || head.is(sym::of("evidence"), 1) || head.is(sym::of("evidence"), 2);
-    const Id module = is_global ? kUserModule : clause_.module;
+    const Id module = is_global(head) ? kUserModule : clause_.module;
     Predicate& predicate = definable(program_, module, head, clause_.position);
     if (is_negated && predicate.inhibitor == nullptr) split_for_inhibition(predicate);
     return is_negated ? *predicate.inhibitor : predicate.support != nullptr ? *predicate.support : predicate;
@@ -231,6 +234,15 @@ void add_fact(Program& program, Predicate& predicate, std::span<const Term> argu
   note_change(program, predicate);
   if (row.label != Row::kCertain) set_flag(program, predicate, predicate.makes_choices);
   predicate.clauses.add(arguments, row);
+}
+
+Predicate* home_of_facts(Program& program, Id module, Term functor, Position position) {
+  const bool is_rule = functor.is(sym::of(":-"), 2) || functor.is(sym::of("<-"), 2) || functor.is(sym::of("-->"), 2);
+  if (is_rule || is_directive(functor) || sym::is_cons(functor) || is_labelled(functor) || is_control(functor) ||
+      is_global(functor))
+    return nullptr;
+  Predicate& predicate = definable(program, module, functor, position);
+  return predicate.support != nullptr ? predicate.support : &predicate;
 }
 
 void add_clause(Program& program, NewClause clause) { ClauseAdder(program, clause).add(); }

@@ -19,6 +19,9 @@ void add_clause(Program& program, NewClause clause);
 /// Adds a ground fact, with a label from 0 to 1 or Row::kCertain.
 void add_fact(Program& program, Predicate& predicate, std::span<const Term> arguments, const Row& row);
 
+/// Where `add_fact` may put the ground terms of a functor. Null if they mean more than a fact, or may.
+Predicate* home_of_facts(Program& program, Id module, Term functor, Position position);
+
 /// The predicate that clauses with this head belong to. Throws if users cannot define it.
 Predicate& definable(Program& program, Id module, Term head, Position position);
 

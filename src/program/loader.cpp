@@ -10,6 +10,7 @@
 #include "dialect/translation.hpp"
 #include "program/clauses.hpp"
 #include "program/trial.hpp"
+#include "syntax/flat_facts.hpp"
 #include "term/walk.hpp"
 
 namespace haply {
@@ -28,6 +29,20 @@ std::string identity_of(const fs::path& path) {
   std::error_code failure;
   const fs::path canonical = fs::canonical(path, failure);
   return (failure ? path : canonical).string();
+}
+
+/// Adds those that follow an offset, and returns where they end.
+std::size_t add_flat_facts(Program& program, FlatFactReader& reader, std::size_t offset, const Source& source,
+                           Id module) {
+  while (const std::optional<FlatFact> fact = reader.read(offset)) {
+    const Position position = source.start + static_cast<Position>(fact->offset);
+    Predicate* const home = home_of_facts(program, module, fact->functor, position);
+    if (home == nullptr) break;
+    add_fact(program, *home, fact->arguments,
+             {.label = fact->probability.value_or(Row::kCertain), .position = position});
+    offset = fact->end;
+  }
+  return offset;
 }
 
 }  // namespace
@@ -55,11 +70,13 @@ Id Loader::load_text(std::string name, std::string text, Id module) {
   for (const Term functor : translated ? translated->trial_functors : std::vector<Term>())
     program_.predicate(module, functor).makes_trials = true;
   Parser parser(program_.store, program_.operators, source.name, source.text);
+  FlatFactReader facts(program_.store, source.text);
   std::size_t taken = 0;
   const auto next = [&] {
-    return !translated                            ? parser.next_of_many()
-           : taken < translated->sentences.size() ? std::optional(translated->sentences[taken++])
-                                                  : std::nullopt;
+    if (translated)
+      return taken < translated->sentences.size() ? std::optional(translated->sentences[taken++]) : std::nullopt;
+    if (!is_library) parser.skip_to(add_flat_facts(program_, facts, parser.offset(), source, module));
+    return parser.next_of_many();
   };
   while (const std::optional<Sentence> sentence = next()) {
     const Position position = source.start + static_cast<Position>(sentence->offset);

@@ -14,7 +14,7 @@ Network::Network(std::vector<ArcSource> sources, Budget& budget) : sources_(std:
     budget.reserve(40.0 * facts->clauses.size());
     ends.reserve(ends.size() + facts->clauses.size());
     for (Id row = 0; row < facts->clauses.size(); ++row) {
-      ends.push_back({add_node(facts->clauses.keys(row)[from]), add_node(facts->clauses.keys(row)[to])});
+      ends.push_back({nodes_.insert(facts->clauses.keys(row)[from]), nodes_.insert(facts->clauses.keys(row)[to])});
       budget.spend(2);
     }
   }
@@ -44,23 +44,6 @@ bool Network::is_made_of(const std::vector<ArcSource>& sources) const {
          std::ranges::all_of(tables_,
                              [](const Table& table) { return table.facts->clauses.extent() == table.extent; }) &&
          !is_provisional_;
-}
-
-Id Network::add_node(Term term) {
-  Id node = kNone;
-  if (term.is_atom()) {
-    if (term.name() >= atom_nodes_.size()) atom_nodes_.resize(term.name() + term.name() / 2 + 1, kNone);
-    node = atom_nodes_[term.name()] = std::min(atom_nodes_[term.name()], node_count());
-  } else {
-    node = other_nodes_.insert(mix(0, term.bits()), node_count(), [&](Id known) { return terms_[known] == term; });
-  }
-  if (node == node_count()) terms_.push_back(term);
-  return node;
-}
-
-Id Network::node_of(Term term) const {
-  if (term.is_atom()) return term.name() < atom_nodes_.size() ? atom_nodes_[term.name()] : kNone;
-  return other_nodes_.find(mix(0, term.bits()), [&](Id known) { return terms_[known] == term; });
 }
 
 std::pair<const Predicate*, Id> Network::row_of(Id fact) const {

@@ -4,6 +4,7 @@
 
 #include "base/cost.hpp"
 #include "program/relation.hpp"
+#include "term/term_numbering.hpp"
 
 namespace haply {
 
@@ -21,11 +22,11 @@ class Network {
 
   /// Whether it is made of these arcs, as they are now.
   [[nodiscard]] bool is_made_of(const std::vector<ArcSource>& sources) const;
-  [[nodiscard]] Id node_count() const { return size_of(terms_); }
+  [[nodiscard]] Id node_count() const { return nodes_.size(); }
   [[nodiscard]] std::size_t arc_count() const { return arcs_[Forward].size(); }
   /// kNone if no arc touches it.
-  [[nodiscard]] Id node_of(Term term) const;
-  [[nodiscard]] Term term_of(Id node) const { return terms_[node]; }
+  [[nodiscard]] Id node_of(Term term) const { return nodes_.find(term); }
+  [[nodiscard]] Term term_of(Id node) const { return nodes_[node]; }
   [[nodiscard]] std::pair<const Predicate*, Id> row_of(Id fact) const;
 
   /// In no fixed order.
@@ -44,15 +45,12 @@ class Network {
   };
 
   [[nodiscard]] Id side_of(Direction direction) const { return is_symmetric_ ? Forward : direction; }
-  Id add_node(Term term);
 
   std::vector<ArcSource> sources_;
   std::vector<Table> tables_;
   bool is_symmetric_ = true;
   bool is_provisional_ = false;  ///< Made of rows that a Trial will undo.
-  std::vector<Term> terms_;
-  std::vector<Id> atom_nodes_;  ///< By symbol: far quicker than hashing.
-  IdTable other_nodes_;
+  TermNumbering nodes_;
   std::array<std::vector<Id>, 2> starts_;
   std::array<std::vector<Arc>, 2> arcs_;
   std::array<std::vector<bool>, 2> is_sorted_;

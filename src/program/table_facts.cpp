@@ -52,23 +52,18 @@ class TableLoader {
     find_header();
     if (layout_.width == 0) throw Error(ErrorKind::File, "the table has no rows", {.file = name_});
     const std::size_t labels = probability_column();
-    std::vector<Term> values(layout_.width - (labels < layout_.width ? 1 : 0));
-    Predicate& predicate = definable(program_, source_.module, Term::functor(name, size_of(values)), source_.position);
+    const Id arity = static_cast<Id>(layout_.width) - (labels < layout_.width ? 1 : 0);
+    Predicate& predicate = definable(program_, source_.module, Term::functor(name, arity), source_.position);
     note_change(program_, predicate);
     const Id first = predicate.clauses.size();
-    for (RowReader reader = rows(); reader.next();) {
-      program_.store.budget().spend(16);
-      check_width(reader);
-      Row row{.position = source_.position};
-      auto value = values.begin();
-      for (std::size_t i = 0; i < layout_.width; ++i) {
-        if (i == labels) {
-          row.label = probability(reader, i);
-        } else {
-          *value++ = term_of(reader.fields()[i]);
-        }
-      }
-      add_fact(program_, predicate, values, row);
+    RowReader reader = rows();
+    while (read_batch(reader, labels)) {
+      program_.store.prefetch_symbols(fields_);
+      values_.clear();
+      for (const std::string_view field : fields_) values_.push_back(term_of(field));
+      for (std::size_t i = 0; i < labels_.size(); ++i)
+        add_fact(program_, predicate, std::span(values_).subspan(i * arity, arity),
+                 {.label = labels_[i], .position = source_.position});
     }
     program_.tables.push_back({&predicate, first, predicate.clauses.size(), source_.position});
   }
@@ -77,6 +72,21 @@ class TableLoader {
   [[nodiscard]] RowReader rows() const { return {name_, text_, layout_.separator, layout_.start}; }
   [[nodiscard]] std::optional<double> number(std::string_view field) const {
     return decimal_value(field, layout_.separator != ',');
+  }
+
+  bool read_batch(RowReader& reader, std::size_t label_column) {
+    constexpr std::size_t kRowsAtOnce = 32;
+    fields_.clear();
+    labels_.clear();
+    while (labels_.size() < kRowsAtOnce && reader.next()) {
+      program_.store.budget().spend(16);
+      check_width(reader);
+      labels_.push_back(label_column < layout_.width ? probability(reader, label_column) : Row::kCertain);
+      for (std::size_t i = 0; i < layout_.width; ++i) {
+        if (i != label_column) fields_.push_back(reader.fields()[i]);
+      }
+    }
+    return !labels_.empty();
   }
 
   /// Looks at the rows after the reader's. It goes on while all are 0 or 1, as at the top of a sorted file.
@@ -209,6 +219,10 @@ class TableLoader {
   TableLayout layout_;
   std::vector<std::string> headings_;
   Location header_;
+  // Of the batch of rows at hand.
+  std::vector<std::string_view> fields_;
+  std::vector<Term> values_;
+  std::vector<double> labels_;
 };
 
 }  // namespace

@@ -98,7 +98,6 @@ std::string_view RowReader::quoted_field() {
 
 void RowReader::read_row() {
   fields_.clear();
-  if (!unescaped_.empty()) unescaped_.clear();
   row_offset_ = offset_;
   width_ = 0;
   const char other_separator = separator_ == kBlanks ? '\t' : separator_;

@@ -21,7 +21,7 @@ class RowReader {
 
   /// Moves to the next row. Returns false at the end.
   bool next();
-  /// Valid until the next row is read.
+  /// The texts are valid for as long as the reader is.
   [[nodiscard]] const std::vector<std::string_view>& fields() const { return fields_; }
   /// How many fields there are up to the last that is not empty.
   [[nodiscard]] std::size_t width() const { return width_; }

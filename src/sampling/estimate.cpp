@@ -16,6 +16,9 @@ double log_gamma(double x) {
   return lgamma_r(x, &sign);
 }
 
+/// Of x (x + 1) ... (x + count - 1).
+double log_rising(double x, double count) { return count == 0 ? 0 : log_gamma(x + count) - log_gamma(x); }
+
 double weighted_log(double weight, double x) { return weight == 0 ? 0 : weight * std::log(x); }
 
 class Estimation {
@@ -49,9 +52,15 @@ class Estimation {
     return (tally_.weight / tally_.squares * tally_.weight).to_double();
   }
 
+  [[nodiscard]] std::optional<double> aimed_width() const {
+    if (!stopping_.width || stopping_.relative_error || stopping_.samples) return std::nullopt;
+    return std::min(*stopping_.width / sampler_.scale, Real(1)).to_double();
+  }
+
   [[nodiscard]] Estimate estimate_from(Real hits, bool is_only_look) const {
-    const auto [share, lower, upper] = interval_for(std::min((hits / tally_.weight).to_double(), 1.0),
-                                                    effective_samples(), stopping_.confidence, is_only_look);
+    const auto [share, lower, upper] =
+        interval_for(std::min((hits / tally_.weight).to_double(), 1.0), effective_samples(), stopping_.confidence,
+                     is_only_look, aimed_width());
     return {share * sampler_.scale, lower * sampler_.scale, upper * sampler_.scale};
   }
 
@@ -156,22 +165,35 @@ Tally& Tally::operator+=(const Tally& other) {
 }
 
 // Both intervals hold the probabilities whose likelihood is above a floor. For one look the floor is Chernoff's bound.
-// For all looks it is the risk times the likelihood under Jeffreys' prior: by Ville's inequality, the ratio of that
-// mixture to the truth's likelihood ever exceeds 1/risk with at most that risk.
-Estimate interval_for(double share, double n, double confidence, bool is_only_look) {
+// For all looks it is the risk times the likelihood under a prior: by Ville's inequality, the ratio of that mixture to
+// the truth's likelihood ever exceeds 1/risk with at most that risk. Jeffreys' prior suits any n. One that is centred
+// on the probability under test is tightest at one n, and so halves the samples that a given width needs (Howard et
+// al., Time-uniform confidence sequences). Both ratios are log-convex in the probability, so the set is an interval.
+Estimate interval_for(double share, double n, double confidence, bool is_only_look, std::optional<double> aimed_width) {
+  constexpr double kShareOfJeffreys = 0.1;
   const double hits = share * n;
   const double misses = (1 - share) * n;
   const auto log_likelihood = [&](double p) {
     return weighted_log(hits, p) + (misses == 0 ? 0 : misses * std::log1p(-p));
   };
-  const double mixture =
-      log_gamma(hits + 0.5) + log_gamma(misses + 0.5) - log_gamma(n + 1) - std::log(std::numbers::pi);
-  const double floor = std::log(1 - confidence) + (is_only_look ? log_likelihood(share) - std::numbers::ln2 : mixture);
+  const auto under_prior = [&](double a, double b) {
+    return log_rising(a, hits) + log_rising(b, misses) - log_rising(a + b, n);
+  };
+  const double general = is_only_look ? log_likelihood(share) - std::numbers::ln2 : under_prior(0.5, 0.5);
+  const auto floor_at = [&](double p) {
+    if (is_only_look || !aimed_width || p <= 0 || p >= 1) return general;
+    const double strength = std::min(0.7 / (*aimed_width * *aimed_width), 1e10);
+    const double centred = under_prior(strength * p, strength * (1 - p));
+    const double top = std::max(general, centred);
+    return top +
+           std::log(kShareOfJeffreys * std::exp(general - top) + (1 - kShareOfJeffreys) * std::exp(centred - top));
+  };
+  const double log_risk = std::log(1 - confidence);
   const auto end_towards = [&](double outer) {
     double inner = share;
     for (int step = 0; step < 200 && std::abs(outer - inner) > 1e-6 * std::abs(inner - share); ++step) {
       const double middle = (inner + outer) / 2;
-      (log_likelihood(middle) > floor ? inner : outer) = middle;
+      (log_likelihood(middle) > log_risk + floor_at(middle) ? inner : outer) = middle;
     }
     return outer;
   };

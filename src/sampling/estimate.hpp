@@ -61,7 +61,9 @@ struct Estimates {
 /// Samples until it may stop. At a limit it returns what it has, and throws only if that is nothing.
 Estimates estimate(const Sampler& sampler, const Stopping& stopping, Budget& budget);
 
-/// An interval for a share of n samples. Unless `is_only_look`, it holds at all n at once.
-Estimate interval_for(double share, double n, double confidence, bool is_only_look);
+/// An interval for a share of n samples. Unless `is_only_look`, it holds at all n at once, and is tightest where
+/// it has the aimed width.
+Estimate interval_for(double share, double n, double confidence, bool is_only_look,
+                      std::optional<double> aimed_width = std::nullopt);
 
 }  // namespace haply

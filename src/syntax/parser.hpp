@@ -31,6 +31,10 @@ class Parser {
   /// Reads the next clause and returns where `part` stands in it, in the body rather than the head.
   std::optional<std::size_t> find(Term part);
 
+  /// Where the next clause is looked for.
+  [[nodiscard]] std::size_t offset() const { return token_.end(); }
+  void skip_to(std::size_t offset) { token_ = {.offset = offset}; }
+
   /// Of the last sentence, by number.
   [[nodiscard]] const std::vector<std::string_view>& variable_names() const { return variable_names_; }
 

@@ -102,8 +102,11 @@ class Writer {
     } else if (term.is_atom()) {
       // As ProbLog writes the results of compare/3.
       const bool is_order = term.name() == sym::of("<") || term.name() == sym::of("=") || term.name() == sym::of(">");
-      bracket_if(task.step == Step::Operand && operators_.is_operator(term.name()));
-      is_order&& style_.quoted&& style_.spaced ? emit(quote(store_.text(term), '\'')) : emit_name(term.name());
+      // The parser may take a run of signs apart into prefix operators.
+      const std::string_view name = store_.text(term);
+      const bool may_be_split = name.size() > 1 && is_symbol_character(name[0]) && is_plain_name(name);
+      bracket_if(task.step == Step::Operand && (may_be_split || operators_.is_operator(term.name())));
+      is_order&& style_.quoted&& style_.spaced ? emit(quote(name, '\'')) : emit_name(term.name());
     } else if (!special_form(term) && (!style_.operators || !operator_form(task))) {
       emit_name(term.name());
       emit("(");

@@ -1,6 +1,7 @@
 #include "term/store.hpp"
 
 #include <algorithm>
+#include <array>
 #include <cstring>
 #include <functional>
 
@@ -36,6 +37,23 @@ Symbol Store::symbol(std::string_view text) {
     budget_.spend(text.size() / 16);
   }
   return found;
+}
+
+void Store::prefetch_symbols(std::span<const std::string_view> texts) const {
+  constexpr std::size_t kFewSymbols = 1 << 14;
+  constexpr std::size_t kAtOnce = 64;
+  for (std::size_t first = 0; texts_.size() > kFewSymbols && first < texts.size(); first += kAtOnce) {
+    const std::size_t count = std::min(kAtOnce, texts.size() - first);
+    std::array<std::uint64_t, kAtOnce> hashes{};
+    std::array<Symbol, kAtOnce> likely{};
+    for (std::size_t i = 0; i < count; ++i)
+      symbol_ids_.prefetch(hashes[i] = std::hash<std::string_view>()(texts[first + i]));
+    for (std::size_t i = 0; i < count; ++i) {
+      likely[i] = std::min(symbol_ids_.find(hashes[i], [](Symbol) { return true; }), size_of(texts_) - 1);
+      __builtin_prefetch(&texts_[likely[i]]);
+    }
+    for (std::size_t i = 0; i < count; ++i) __builtin_prefetch(texts_[likely[i]].data());
+  }
 }
 
 Term Store::box(Box value) {

@@ -21,6 +21,8 @@ class Store {
   explicit Store(Budget& budget);
 
   Symbol symbol(std::string_view text);
+  /// Fetches into the cache what `symbol` will read for these texts, so that the waits for memory overlap.
+  void prefetch_symbols(std::span<const std::string_view> texts) const;
   [[nodiscard]] std::string_view text(Symbol symbol) const { return texts_[symbol]; }
   /// The characters of an atom or a string, or the name of a compound.
   [[nodiscard]] std::string_view text(Term term) const {

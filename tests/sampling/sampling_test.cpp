@@ -64,19 +64,28 @@ TEST(Intervals, HoldForEachWayOfConditioning) {
 }
 
 TEST(Intervals, HoldUnderRepeatedLooks) {
-  for (const double truth : {0.001, 0.5, 0.98}) {
-    int misses = 0;
-    for (unsigned run = 0; run < 200; ++run) {
-      Random random(run);
-      double hits = 0;
-      for (int n = 1; n <= 1000; ++n) {
-        hits += random.uniform() < truth ? 1 : 0;
-        const Estimate interval = n % 10 == 0 ? interval_for(hits / n, n, 0.9, false) : Estimate{0, 0, 1};
-        if (Real(truth) < interval.lower || interval.upper < truth) ++misses, n = 1000;
+  for (const std::optional<double> width : {std::optional<double>(), {0.15}}) {
+    for (const double truth : {0.001, 0.5, 0.98}) {
+      int misses = 0;
+      for (unsigned run = 0; run < 200; ++run) {
+        Random random(run);
+        double hits = 0;
+        for (int n = 1; n <= 1000; ++n) {
+          hits += random.uniform() < truth ? 1 : 0;
+          const Estimate interval = n % 10 == 0 ? interval_for(hits / n, n, 0.9, false, width) : Estimate{0, 0, 1};
+          if (Real(truth) < interval.lower || interval.upper < truth) ++misses, n = 1000;
+        }
       }
+      EXPECT_LE(misses, 20) << truth;
     }
-    EXPECT_LE(misses, 20) << truth;
   }
+}
+
+TEST(Intervals, ReachAnAimedWidthSooner) {
+  const auto width = [](const Estimate& interval) { return interval.upper.to_double() - interval.lower.to_double(); };
+  EXPECT_LT(width(interval_for(0.5, 100000, 0.95, false, 0.01)), 0.01);
+  EXPECT_GT(width(interval_for(0.5, 100000, 0.95, false)), 0.013);
+  EXPECT_LT(width(interval_for(0.5, 100, 0.95, false, 0.001)), 0.4);
 }
 
 TEST(Blocks, AreTheSameOnEveryVectorWidth) {

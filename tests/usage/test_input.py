@@ -103,3 +103,28 @@ def test_a_safe_example_reads_no_file(haply):
     haply.write("x.pl", "evidence(a).")
     words = ["lfi", haply.write("m.pl", "t(_)::a."), haply.write("e.pl", ":- consult(x)."), "--safe"]
     assert "safe" in haply.error(*words)["message"]
+
+
+@pytest.mark.parametrize(
+    ("fact", "query", "value"),
+    [
+        ("0.25 :: e( a , 'B c',\n 3, 1.5, \"s\") .", "e(a,'B c',3,1.5,\"s\")", 0.25),
+        ("e(-1,- a).", "e(-1,-(a))", 1),
+        ("0.25::e(a). not(e(b)). e(b).", "e(b)", 0),
+        ("0.25::e(a). ':-'(f,g). g.", "f", 1),
+        ("0.5::e(a). 0.5::e(a).", "e(a)", 0.75),
+        (":- assertz(e(b)), asserta(e(a)). q(L) :- findall(X,e(X),L).", "q([a,b])", 1),
+    ],
+)
+def test_facts_that_look_flat(haply, fact, query, value):
+    assert list(haply.answers(haply.write("m.pl", fact), "-q", query).values()) == [value]
+
+
+def test_many_names_in_a_large_file(haply):
+    haply.write("m.pl", "".join(f"0.5::e(a{i}, 'B{i // 2}').\n" for i in range(20000)))
+    haply.write("t.csv", "".join(f'a{i},"B""{i // 2}",0.5\n' for i in range(20000)))
+    assert haply.answers("m.pl", "--facts", "t=t.csv", "-q", "e(_,'B9999')", "-q", "t(a19999,_)") == {
+        "e(a19998,'B9999')": 0.5,
+        "e(a19999,'B9999')": 0.5,
+        "t(a19999,'B\"9999')": 0.5,
+    }

@@ -63,14 +63,9 @@ class Mine : public CommandWithExamples {
   void declare(Options& options) override {
     options.number("--top", "K", options_.top, "the best clauses, ties included (10)");
     options.signed_number("--threshold", "T", options_.threshold, "all clauses with at least this score instead");
-    options.choice("--score", options_.score,
-                   Names<Scoring, 3>{
-                       {{"pf", Scoring::Frequency}, {"ll", Scoring::Likelihood}, {"lln", Scoring::LikelihoodOfBest}}},
-                   "frequency or likelihood (pf)");
+    options.choice("--score", options_.score, kScorings, "frequency or likelihood (pf)");
     options.number("--cover", "N", options_.cover, "how many positive examples lln counts (1)");
-    options.choice("--membership", options_.membership,
-                   Names<Membership, 2>{{{"explanation", Membership::Explanation}, {"success", Membership::Success}}},
-                   "the best match, or any (explanation)");
+    options.choice("--membership", options_.membership, kMemberships, "the best match, or any (explanation)");
     options.number("--max-literals", "N", options_.max_literals, "in a clause (4)");
     options.flag("--rank", options_.ranks, "list the unseen instances of the best clause");
     options.flag("!--no-pruning", options_.prunes, "");

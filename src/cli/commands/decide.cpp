@@ -70,10 +70,7 @@ class Map : public Command {
 class Dt : public Command {
  public:
   void declare(Options& options) override {
-    options.choice(
-        "-s,--search", options_.search,
-        Names<Search, 3>{{{"exact", Search::Exact}, {"local", Search::Local}, {"exhaustive", Search::Exact}}},
-        "optimal, or by hill climbing (exact)");
+    options.choice("-s,--search", options_.search, kSearches, "optimal, or by hill climbing (exact)");
     options.number("--restarts", "N", options_.restarts, "how many times a local search starts (5)");
     declare_circuit_method(options, options_.method, options_.proofs);
     options.ignore("", "-k,--knowledge");

@@ -3,23 +3,17 @@
 namespace haply::cli {
 namespace {
 
-constexpr Names<GroundFormat, 5> kFormats{{{"pl", GroundFormat::Prolog},
-                                           {"dot", GroundFormat::Dot},
-                                           {"svg", GroundFormat::Svg},
-                                           {"cnf", GroundFormat::Cnf},
-                                           {"internal", GroundFormat::Internal}}};
-
 class Ground : public Command {
  public:
   void declare(Options& options) override {
-    options.choice("--format", format_, kFormats, "by default the suffix of -o, or else pl");
+    options.choice("--format", format_, kGroundFormats, "by default the suffix of -o, or else pl");
     options.flag("--keep-all", options_.keeps_certain_facts, "keep certain facts, and simplify nothing");
     options.flag("--break-cycles", options_.unrolls_loops, "unroll loops");
     options.ignore("--transform-nnf,--keep-duplicates,--any-order,--hide-builtins,--compact,--noninterpretable");
   }
 
   Report run(const Run& run) override {
-    for (const auto& [suffix, format] : kFormats) {
+    for (const auto& [suffix, format] : kGroundFormats) {
       if (run.arguments.output.ends_with("." + std::string(suffix))) options_.format = format;
     }
     options_.format = format_.value_or(options_.format);
@@ -40,11 +34,7 @@ class Ground : public Command {
 class ExportNetwork : public Command {
  public:
   void declare(Options& options) override {
-    using enum NetworkFormat;
-    options.choice("--format", options_.format,
-                   Names<NetworkFormat, 5>{
-                       {{"internal", Internal}, {"hugin", Hugin}, {"xdsl", Xdsl}, {"uai08", Uai}, {"dot", Dot}}},
-                   "a plain listing unless another is given");
+    options.choice("--format", options_.format, kNetworkFormats, "a plain listing unless another is given");
     options.ignore("--keep-all,--hide-builtins");
   }
 

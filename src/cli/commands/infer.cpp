@@ -115,9 +115,7 @@ class Weigh : public Command {
   void declare(Options& options) override {
     options.text("--semiring", "NAME", options_.semiring,
                  fmt::format("{}; by default the model's own, or else the first", fmt::join(kSemirings, ", ")));
-    options.choice("--over", options_.over,
-                   Names<Over, 2>{{{"interpretations", Over::Interpretations}, {"explanations", Over::Explanations}}},
-                   "what is summed (interpretations)");
+    options.choice("--over", options_.over, kOvers, "what is summed (interpretations)");
   }
 
   Report run(const Run& run) override {

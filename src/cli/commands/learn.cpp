@@ -37,9 +37,7 @@ class Learn : public Learner {
     declare_circuit_method(options, options_.method, options_.proofs);
     options.number("--refresh", "N", options_.refresh, "pick new proofs after every N iterations (never)");
     options.number("-n,--iterations", "N", options_.iterations, "at most so many (500)");
-    options.choice("--optimizer", options_.optimizer,
-                   Names<Optimizer, 2>{{{"lbfgs", Optimizer::Lbfgs}, {"descent", Optimizer::GradientDescent}}},
-                   "L-BFGS, or plain gradient descent (lbfgs)");
+    options.choice("--optimizer", options_.optimizer, kOptimizers, "L-BFGS, or plain gradient descent (lbfgs)");
     options.number("--learning-rate", "X", options_.learning_rate, "for descent (the number of examples)");
     declare_model_file(options);
   }

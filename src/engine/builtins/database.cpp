@@ -33,14 +33,28 @@ std::pair<Predicate&, Id> row_of(Machine& m, Term reference) {
           static_cast<Id>(reference.small_integer())};
 }
 
+/// Stores only the arguments of a ground fact: the store never frees, and a loop may assert without end.
+bool add_if_fact(Machine& m, Term fact, bool at_front) {
+  std::array<Term, 8> keys;
+  if (!fact.is_compound() || fact.arity() > keys.size()) return false;
+  Predicate* const home = home_of_facts(m.program, m.module(), fact.principal(), m.site().position);
+  for (Id i = 0; i < fact.arity(); ++i) {
+    if (home == nullptr || !(keys[i] = m.store.intern(fact[i])).is_constant()) return false;
+  }
+  add_fact(m.program, *home, std::span(keys).first(fact.arity()),
+           {.position = m.site().position, .is_prepended = at_front});
+  return true;
+}
+
 template <bool AtFront>
 bool add(Machine& m, Arguments a) {
   if (a[0].is_reference()) raise_instantiation(m.program);
   m.note_change("assert");
+  m.engine.budget.spend(16);
+  if (add_if_fact(m, a[0], AtFront)) return true;
   std::vector<Term> variables;
   const Term clause = m.store.intern(a[0], variables);
   add_clause(m.program, {clause, size_of(variables), m.module(), m.site().position, AtFront});
-  m.engine.budget.spend(16);
   return true;
 }
 
