@@ -18,6 +18,19 @@ constexpr Instruction kHalt{Op::Halt};
 
 bool are_small(Term a, Term b) { return a.is_small_integer() && b.is_small_integer(); }
 
+std::string describe_largest(const Program& program) {
+  constexpr Id kFewClauses = 10000;
+  const Predicate* largest = nullptr;
+  for (const Module& module : program.modules) {
+    for (const Predicate* predicate : module.predicates) {
+      if (predicate->clauses.size() > (largest == nullptr ? kFewClauses : largest->clauses.size())) largest = predicate;
+    }
+  }
+  return largest == nullptr
+             ? ""
+             : fmt::format(", and {} has {} clauses", program.indicator(largest->functor), largest->clauses.size());
+}
+
 /// One solution for each instance, which holds where any of its proofs does.
 std::vector<Solution> merge_proofs(const std::vector<Solution>& proofs, GroundProgram& ground) {
   if (proofs.size() < 2) return proofs;
@@ -71,7 +84,8 @@ std::vector<Solution> Machine::search(Term goal, Id site, Predicate* predicate, 
   const Budget::Activity activity(engine.budget, [this] {
     const Predicate& caller = *this->site().caller->owner;
     const bool is_tabling = table_ != kNone || caller.functor.name() == sym::of("?-");
-    return "grounding: " + (is_tabling ? tables_.describe() : "running " + program.indicator(caller.functor));
+    return "grounding: " + (is_tabling ? tables_.describe() : "running " + program.indicator(caller.functor)) +
+           (engine.effects == effects_at_start_ ? "" : describe_largest(program));
   });
   const Heap::Checkpoint start = heap.checkpoint();
   while (true) {

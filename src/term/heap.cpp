@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <array>
 
+#include "base/growth.hpp"
 #include "haply/error.hpp"
 #include "term/walk.hpp"
 
@@ -136,6 +137,8 @@ void Heap::evacuate(const Term* from, Term* copies) {
     while (term.is_reference() && must_move(term) && *term.cell() != term) term = *term.cell();
     if (points_into_heap(term) && must_move(term)) {
       Term* const original = term.cell();
+      reserve_growth(budget_, forwarded_);
+      if (forwarded_.size() % 0x10000 == 0xFFFF) budget_.reserve(0);
       if (term.is_reference()) {
         forwarded_.emplace_back(original, *original);
         *original = Term::reference(scan);

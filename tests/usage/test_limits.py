@@ -24,6 +24,11 @@ def test_endless_grounding_ends_at_a_limit(haply, command, limit, kind):
     assert "grows/1" in error["message"]
 
 
+def test_endless_asserting_names_the_predicate(haply):
+    haply.write("m.pl", ":- between(1,inf,X), assertz(seen(X)), fail.")
+    assert "seen/1" in haply.error("m.pl", "--memory", 60, status=3)["message"]
+
+
 @pytest.mark.parametrize(
     "term", ["f(" * 100000 + "a" + ")" * 100000, "[" * 100000 + "]" * 100000], ids=["terms", "lists"]
 )

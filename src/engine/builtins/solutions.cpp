@@ -1,5 +1,6 @@
 #include <algorithm>
 
+#include "base/growth.hpp"
 #include "engine/builtins/builtins.hpp"
 #include "term/order.hpp"
 
@@ -17,8 +18,9 @@ bool put(Machine& m, Arguments a) {
   const Mark mark = Mark::of(a[0]);
   const Literal literal = m.ground.conjoin(m.assumptions.since(mark.assumed));
   const Term term = a[1];
-  m.bags.at(mark.place)
-      .push_back(term.is_constant() ? Collected{literal, term, {}} : Collected{literal, {}, m.heap.snapshot(term)});
+  reserve_growth(m.engine.budget, m.bags.at(mark.place));
+  m.bags[mark.place].push_back(term.is_constant() ? Collected{literal, term, {}}
+                                                  : Collected{literal, {}, m.heap.snapshot(term)});
   m.engine.budget.spend(2);
   return true;
 }

@@ -43,9 +43,12 @@ bool join(Machine& m, Arguments a) {
   bool is_first = true;
   for (const Term item : items_of(m, a[0])) {
     if (!std::exchange(is_first, false)) joined += separator;
-    joined += text_of(m, item);
+    const std::string part = text_of(m, item);
+    // Growing copies the text, and so does storing it.
+    m.engine.budget.reserve(static_cast<double>(joined.size() + part.size() + 1) * 2);
+    m.engine.budget.spend(part.size() / 16);
+    joined += part;
   }
-  m.engine.budget.reserve(static_cast<double>(joined.size() + 1) * 2);
   return m.unify(a[3], text_as(m, text_of(m, a[2]), joined));
 }
 

@@ -12,6 +12,7 @@
 %= 1 string_concat("a", b, X), X == "ab", string_length(X, 2)
 %= 1 split_string("a, b", ",", " ", L), L == ["a", "b"]
 %= 1 char_code(C, 97), C == a, char_type(a, alpha), char_type('7', digit(7))
+%= 1 T = ';'('+++', (a, b)), term_to_atom(T, A), term_to_atom(U, A), U == T
 %= 1 term_to_atom(f(X, Y, X), A), term_to_atom(T, A), T =@= f(X, Y, X)
 %= 1 format(atom(A), '~w and ~q', ['A b', 'A b']), A == 'A b and \'A b\''
 %= 1 format(atom(A), '~2f ~d ~a~n', [3.14159, 42, x]), A == '3.14 42 x\n'
