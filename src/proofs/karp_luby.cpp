@@ -123,6 +123,7 @@ Sampler KarpLuby::sampler(std::uint64_t seed) const {
 
 std::unique_ptr<KarpLuby> prepare_karp_luby(const Problem& problem, std::string& method, Budget& budget) {
   constexpr std::size_t kMostProofs = 1 << 17;
+  const Budget::Activity activity(budget, [] { return "listing the proofs to sample from"; });
   Problem simple = simplify(problem, Preserving::Answers, budget);
   const Recursion::Kind recursion = Recursion(simple.program).worst();
   if (recursion == Recursion::Kind::Negative) return nullptr;

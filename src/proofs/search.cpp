@@ -255,7 +255,10 @@ void ProofSearch::extend(Id parent, Id option) {
 bool ProofSearch::extends_found() const {
   if (found_.size() == 0) return false;
   const auto is_implied = [&](Id proof) {
-    return std::ranges::all_of(found_[proof], [&](Literal literal) { return world_.implies(literal); });
+    const std::span<const Literal> literals = found_[proof];
+    const auto missing = std::ranges::find_if(literals, [&](Literal literal) { return !world_.implies(literal); });
+    budget_.spend(static_cast<std::uint64_t>(missing - literals.begin()) / 2);
+    return missing == literals.end();
   };
   return std::ranges::any_of(world_.literals(), [&](Literal literal) {
     const std::vector<Id>& watchers = watchers_[program_.atom(literal.atom()).choice];

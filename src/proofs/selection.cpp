@@ -79,7 +79,8 @@ void select_proofs(const GroundProgram& program, Literal goal, Cost reach, const
   selection.needs_more_grounding = search.is_at_horizon();
 }
 
-// Each minimal proof is split until it contradicts all earlier ones. Splitting only lowers a probability.
+// Each minimal proof is split until it contradicts all earlier ones. Splitting only lowers a probability, so the
+// likeliest pieces come first. But no end of proofs may be nearly as likely as the best, and only so many are tried.
 std::vector<GroundProof> exclusive_proofs(const GroundProgram& program, Literal goal, std::size_t count,
                                           Budget& budget) {
   struct Piece {
@@ -101,9 +102,11 @@ std::vector<GroundProof> exclusive_proofs(const GroundProgram& program, Literal 
     if (std::optional<GroundProof> proof = search.next())
       pieces.push({minimal.emplace_back(std::move(*proof)), size_of(minimal) - 1, 0});
   };
-  for (add_next_minimal(); !pieces.empty() && proofs.size() < count;) {
+  while (proofs.size() < count) {
+    if (pieces.empty()) add_next_minimal();
+    if (pieces.empty()) break;
     auto [proof, parent, rival] = take(pieces);
-    if (rival == 0) add_next_minimal();
+    if (rival == 0 && minimal.size() / 10 <= std::max<std::size_t>(count, 10)) add_next_minimal();
     while (!world.literals().empty()) world.pop();
     for (const Literal literal : proof.literals) world.push(literal);
     const auto is_refuted = [&](Literal literal) { return world.implies(~literal); };
@@ -120,8 +123,11 @@ std::vector<GroundProof> exclusive_proofs(const GroundProgram& program, Literal 
         pieces.push({std::move(piece), parent, rival + 1});
       world.pop();
       world.push(literal);
+      budget.spend(world.literals().size());
     }
   }
+  std::ranges::stable_sort(proofs,
+                           [](const GroundProof& a, const GroundProof& b) { return b.probability < a.probability; });
   return proofs;
 }
 

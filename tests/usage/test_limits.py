@@ -90,3 +90,15 @@ def test_text_stays_text_in_drawings(haply, words):
     haply.write("m.pl", f"0.5::e('{name}',b). q :- e(_,_). query(q).")
     haply.run(*words, "m.pl")
     assert name in "".join(ET.parse(haply.folder / "g.svg").getroot().itertext())
+
+
+def test_countless_proofs_of_nearly_equal_weight(haply):
+    haply.write(
+        "m.pl",
+        "0.95::short(_). 0.97::up(_). 0.97::down(_). at(0). query(at(200)).\n"
+        "at(N) :- N > 0, M is N-1, (short(N) ; up(N), down(N)), at(M).",
+    )
+    exact = (1 - 0.05 * (1 - 0.97**2)) ** 200
+    proofs = haply.json("explain", "m.pl", "--proofs", 3)["answers"][0]["proofs"]
+    assert [proof["value"] for proof in proofs] == pytest.approx([0.95**200] + 2 * [0.95**199 * 0.05 * 0.97**2])
+    assert haply.answers("m.pl", "--method", "dnf", "--seed", 1)["at(200)"] == pytest.approx(exact, abs=0.01)
