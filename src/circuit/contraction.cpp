@@ -117,8 +117,8 @@ void Contraction::arrange(std::span<const Axis> axes) {
 }
 
 HAPLY_FOR_EACH_VECTOR_WIDTH
-void contract_block(const Contraction& plan, double* __restrict out, const double* __restrict left,
-                    const double* __restrict right) {
+static void contract_in_vectors(const Contraction& plan, double* __restrict out, const double* __restrict left,
+                                const double* __restrict right) {
   const auto [size, out_step, left_step, right_step] = plan.run;
   if (size == 1) {
     for (const Offset at : plan.block) out[at.out] += left[at.left] * right[at.right];
@@ -140,6 +140,10 @@ void contract_block(const Contraction& plan, double* __restrict out, const doubl
       for (std::size_t i = 0; i < size; ++i) sums[i * out_step] += x[i * moving] * *y;
     }
   }
+}
+
+void contract_block(const Contraction& plan, double* out, const double* left, const double* right) {
+  contract_in_vectors(plan, out, left, right);
 }
 
 }  // namespace haply

@@ -96,6 +96,11 @@ Id add_sums(const Circuit& circuit, std::vector<Id> scalars, TapeBuilder& builde
   return tables.back().empty() ? Circuit::kZero : tables.back()[0];
 }
 
+HAPLY_FOR_EACH_VECTOR_WIDTH void sweep_up(const Tape& tape, Lanes* values) { tape.forward(values); }
+HAPLY_FOR_EACH_VECTOR_WIDTH void sweep_down(const Tape& tape, const Lanes* values, Lanes* derivatives) {
+  tape.backward(values, derivatives);
+}
+
 }  // namespace
 
 Tape tape_of(std::span<const Circuit> circuits, Budget& budget) {
@@ -126,9 +131,9 @@ Tape without_constants(const Tape& tape, Budget& budget) {
   return result;
 }
 
-HAPLY_FOR_EACH_VECTOR_WIDTH void forward_in_lanes(const Tape& tape, Lanes* values) { tape.forward(values); }
-HAPLY_FOR_EACH_VECTOR_WIDTH void backward_in_lanes(const Tape& tape, const Lanes* values, Lanes* derivatives) {
-  tape.backward(values, derivatives);
+void forward_in_lanes(const Tape& tape, Lanes* values) { sweep_up(tape, values); }
+void backward_in_lanes(const Tape& tape, const Lanes* values, Lanes* derivatives) {
+  sweep_down(tape, values, derivatives);
 }
 
 }  // namespace haply
