@@ -28,16 +28,20 @@ build-asan/build.ninja: | packages
 	CXX=clang++ cmake -S . -B $(@D) -G Ninja $(CMAKE_FLAGS) -DHAPLY_SANITIZE=address,undefined -DHAPLY_FUZZERS=ON
 
 build-tsan/build.ninja: | packages
-	@tools/require test
 	CXX=g++ cmake -S . -B $(@D) -G Ninja $(CMAKE_FLAGS) -DHAPLY_SANITIZE=thread
 
 fuzz: build-asan/build.ninja
 	@cmake --build build-asan --target $(FUZZERS:%=fuzz_%)
 	@tools/fuzz build-asan '$(FUZZ_FLAGS)' $(FUZZERS)
 
-test-asan test-tsan: test-%: build-%/build.ninja
-	@cmake --build build-$* --target haply_tests
-	@tools/run_tests build-$*
+test-asan: build-asan/build.ninja
+	@cmake --build build-asan --target haply_tests
+	@tools/run_tests build-asan
+
+test-tsan: build-tsan/build.ninja
+	@cmake --build build-tsan
+	@tools/python_tools pytest
+	@HAPLY=build-tsan/haply .venv/bin/pytest -q tests/usage/test_threads.py
 
 lint: all
 	@tools/lint $(BUILD)
