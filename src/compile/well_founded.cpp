@@ -183,7 +183,12 @@ void WellFoundedModel::release_inputs(Id component) {
 
 void WellFoundedModel::require_defined(Bdd sure, Bdd possible, Turn& turn) {
   if (sure == possible) return;
-  const Bdd doubtful = bdds_.conjoin(possible, ~sure, turn);
+  Bdd doubtful = bdds_.conjoin(possible, ~sure, turn);
+  for (Id atom = 0; atom < program_.atom_count(); ++atom) {
+    if (program_.atom(atom).is_outcome() && program_.atom(atom).weight == 0)
+      doubtful = bdds_.conjoin(doubtful, ~worlds_.with(atom), turn);
+  }
+  if (doubtful == kFalse) return;
   for (const Id atom : recursion_.components().items()) {
     if (recursion_.kind_at(atom) != Recursion::Kind::Negative) continue;
     const Bdd open = bdds_.conjoin(held_[place(atom, Possible)], ~held_[place(atom, Sure)], turn);

@@ -49,6 +49,12 @@ TEST(Mpe, GivesTheJointProbabilityOfItsWorld) {
   EXPECT_EQ(values_of(least.atoms), (Values{{"a", true}, {"b", true}, {"c", false}}));
 }
 
+TEST(MpeAndMap, IgnoreALoopThroughNegationInImpossibleWorlds) {
+  Model model = model_of("0::never. 0.25::a. p :- never, \\+p. p :- a. evidence(p). query(a).");
+  EXPECT_DOUBLE_EQ(model.map().probability.to_double(), 0.25);
+  EXPECT_DOUBLE_EQ(model.mpe().probability.to_double(), 0.25);
+}
+
 TEST(Map, ScalesAlongAChain) {
   const std::string chain =
       "0.6::s(0). 0.7::s(T) :- T > 0, U is T-1, s(U). 0.4::s(T) :- T > 0, U is T-1, \\+s(U). query(s(T)) :- "

@@ -11,7 +11,8 @@ void for_each_program(unsigned usual_count,
       const PlainProgram program = random_program(shape, seed);
       const Enumerated wanted = enumerate(program);
       SCOPED_TRACE(program.text());
-      if (!wanted.is_undefined && wanted.evidence > 0) check(program, wanted, seed);
+      if (wanted.is_undefined || wanted.evidence == 0) continue;
+      EXPECT_NO_THROW(check(program, wanted, seed));
     }
   }
 }
