@@ -8,16 +8,21 @@ struct LoopUse {
   Id atom;
   Id head;
   Id tail;
+  Id repeat;  ///< How often the body has had the atom before.
 
   auto operator<=>(const LoopUse&) const = default;  // NOLINT(modernize-use-nullptr)
 };
 
-/// How many of the uses of one atom a way through the loop can make: one for each head, but one for `a :- b` and `b :-
-/// a`.
+/// How many of the uses of one atom a way through the loop can make: those of one rule for each head, but one for
+/// `a :- b` and `b :- a`.
 Id most_together(std::span<const LoopUse> uses) {
-  if (uses.size() == 2 && uses[0].head == uses[1].tail && uses[0].tail == uses[1].head) return 1;
+  if (uses.size() == 2 && uses[0].head == uses[1].tail && uses[0].tail == uses[1].head && uses[0].head != uses[1].head)
+    return 1;
   Id count = 0;
-  for (std::size_t i = 0; i < uses.size(); ++i) count += i == 0 || uses[i].head != uses[i - 1].head ? 1 : 0;
+  for (std::size_t i = 0, most = 0; i < uses.size(); ++i) {
+    most = std::max<std::size_t>(most, uses[i].repeat + 1);
+    if (i + 1 == uses.size() || uses[i + 1].head != uses[i].head) count += static_cast<Id>(std::exchange(most, 0));
+  }
   return count;
 }
 
@@ -69,6 +74,7 @@ void Charges::count_uses(Literal goal) {
   std::ranges::stable_sort(order, std::greater(), [&](Id component) { return heights_[component]; });
   std::vector<LoopUse> found;
   std::vector<Id> spines;
+  std::vector<Id> repeats(program.atom_count());  // In the body at hand.
   for (const Id component : order) {
     const std::span<const Id> atoms = recursion.components()[component];
     double entries = 0;
@@ -84,9 +90,12 @@ void Charges::count_uses(Literal goal) {
         for (const Literal written : rule.body) {
           const Literal literal = program.as_outcome(written);
           if (literal.negated() || recursion.loops(atom, literal)) continue;
-          literal.atom() == rule.spine ? spines.push_back(rule.spine)
-                                       : found.push_back({literal.atom(), atom, rule.spine});
+          const Id repeat = repeats[literal.atom()]++;
+          const bool is_spine = literal.atom() == rule.spine;
+          is_spine&& repeat == 0 ? spines.push_back(rule.spine)
+                                 : found.push_back({literal.atom(), atom, rule.spine, repeat - (is_spine ? 1 : 0)});
         }
+        for (const Literal written : rule.body) repeats[program.as_outcome(written).atom()] = 0;
       }
     }
     sort_unique(spines);

@@ -117,6 +117,13 @@ TEST(Seeds, GiveOneResultOnAnyNumberOfThreads) {
   }
 }
 
+TEST(Dnf, PaysOnceForWhatABodyRepeats) {
+  for (const char* rules : {"evidence(a). query(a).", "c :- a ; b, a. evidence(c). query(c)."}) {
+    const Answers answers = answers_of(std::string("0.6::a. 0.5::b. ") + rules, {.method = Method::Dnf});
+    EXPECT_NEAR(answers.begin()->second, 1, 0.01) << rules;
+  }
+}
+
 TEST(Dnf, FindsARareEventAmongProofsTooManyToList) {
   const std::string text =
       "0.01::e(I,J) :- between(1,30,I), between(1,3,J).\nat(0).\nat(I) :- I > 0, e(I,_), H is I-1, "
