@@ -28,6 +28,7 @@ class Assumptions {
   }
   /// From now on `a, \+a` is kept, since a loop through negation may leave it undefined rather than false.
   void keep_contradictions() { keeps_contradictions_ = true; }
+  [[nodiscard]] bool keeps_contradictions() const { return keeps_contradictions_; }
 
   [[nodiscard]] Extent extent() const { return extent_; }
   void rewind(Extent extent) { extent_ = extent; }

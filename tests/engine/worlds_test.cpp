@@ -72,5 +72,15 @@ TEST(UncertainControl, MeansWhatItMeansInEachWorld) {
   }
 }
 
+TEST(Findall, TriesOnlyTheListsThatSomeWorldHas) {
+  const std::string routes =
+      "0.5::e(X,Y) :- between(1,6,X), between(1,6,Y), X < Y, Y-X < 4.\n"
+      "walk(T,T,_,[T]).\n"
+      "walk(X,T,V,[X|P]) :- X \\= T, (e(X,Y) ; e(Y,X)), \\+ member(Y,V), walk(Y,T,[Y|V],P).\n"
+      "first(P) :- findall(Q, walk(1,6,[1],Q), L), msort(L, [P|_]).\n"
+      "query(first([1,2,3,4,5,6])).";
+  EXPECT_DOUBLE_EQ(answers_of(routes).begin()->second, 1.0 / 32);
+}
+
 }  // namespace
 }  // namespace haply::test

@@ -2,6 +2,7 @@
 
 #include "base/growth.hpp"
 #include "engine/builtins/builtins.hpp"
+#include "engine/subset_tree.hpp"
 #include "term/order.hpp"
 
 // What findall and its kin are made of: see library/core/solutions.pl.
@@ -41,6 +42,22 @@ bool close_bag(Machine& m, Arguments a) {
     terms.push_back(is_certain ? term : pair_of(m, literal_term(item.literal), term));
   }
   return m.unify(a[1], m.heap.compound(m.store.symbol(is_certain ? "certain" : "uncertain"), {m.heap.list(terms)}));
+}
+
+/// Gives a SubsetTree as `IfTrue-IfFalse`, with `[]` for a missing child, or fails.
+bool subset_tree(Machine& m, Arguments a) {
+  // Where contradictions are kept, a loop through negation may not have all its rules yet.
+  if (m.assumptions.keeps_contradictions()) return false;
+  std::vector<Literal> literals;
+  for (const Item& item : conditional_items_of(m, a[0])) literals.push_back(item.literal);
+  const std::optional<SubsetTree> tree = possible_subsets(m.ground, literals, m.engine.budget);
+  if (!tree) return false;
+  m.heap.reserve(3 * tree->size());
+  std::vector<Term> terms(tree->size());
+  const auto term_of = [&](Id child) { return child == kNone ? sym::kNil : terms[child]; };
+  for (std::size_t node = tree->size(); node-- > 0;)
+    terms[node] = pair_of(m, term_of((*tree)[node][0]), term_of((*tree)[node][1]));
+  return m.unify(a[1], terms[0]);
 }
 
 /// The places of the items, gathered by a part of their terms, up to the names of variables.
@@ -106,6 +123,7 @@ void define_solution_builtins(Program& program) {
              {"$open_bag", 1, open_bag},
              {"$put", 2, put},
              {"$close_bag", 2, close_bag},
+             {"$subset_tree", 2, subset_tree},
              {"$distinct_items", 2, distinct_items},
              {"$sort_items", 2, sort_items},
              {"$group_items", 2, group_items},

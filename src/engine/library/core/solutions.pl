@@ -16,13 +16,29 @@
 '$certain_items'([Term|Terms], [0-Term|Items]) :- '$certain_items'(Terms, Items).
 
 % Succeeds once for each list of the items that can hold together.
-'$pick'([], []).
-'$pick'([Literal-Term|Items], List) :-
+'$pick'(Items, List) :-
+    (   '$skip_list'(List, _, Tail), var(Tail), '$subset_tree'(Items, Tree)
+    ->  '$pick_along'(Items, Tree, List)
+    ;   '$pick_any'(Items, List)
+    ).
+
+'$pick_any'([], []).
+'$pick_any'([Literal-Term|Items], List) :-
     (   Literal == 0
     ->  List = [Term|Rest]
     ;   ( List = [Term|Rest], '$assume'(Literal) ; List = Rest, '$assume_not'(Literal) )
     ),
-    '$pick'(Items, Rest).
+    '$pick_any'(Items, Rest).
+
+'$pick_along'([], _-_, []).
+'$pick_along'([Literal-Term|Items], With-Without, List) :-
+    (   Without == []
+    ->  List = [Term|Rest], '$pick_along'(Items, With, Rest)
+    ;   With == []
+    ->  '$pick_along'(Items, Without, List)
+    ;   List = [Term|Rest], '$assume'(Literal), '$pick_along'(Items, With, Rest)
+    ;   '$assume_not'(Literal), '$pick_along'(Items, Without, List)
+    ).
 
 findall(Template, Goal, List) :-
     '$must_be_list'(List),
