@@ -55,7 +55,11 @@ TEST(Lfi, NeverLowersTheLikelihoodAndReportsThatOfItsModel) {
     PlainProgram program = whole;
     program.source.clear();
     program.evidence.clear();
-    if (enumerate(program).is_undefined) return;
+    // Learning may make any head possible.
+    PlainProgram open = program;
+    for (PlainClause& clause : open.clauses)
+      std::ranges::fill(clause.probabilities, 1.0 / static_cast<double>(clause.heads.size() + 1));
+    if (enumerate(open).is_undefined) return;
     Dice dice(seed);
     std::vector<std::vector<std::string>> examples;
     const auto observe = [&](const Sample& sample) {
