@@ -91,9 +91,9 @@ void Charges::count_uses(Literal goal) {
           const Literal literal = program.as_outcome(written);
           if (literal.negated() || recursion.loops(atom, literal)) continue;
           const Id repeat = repeats[literal.atom()]++;
-          const bool is_spine = literal.atom() == rule.spine;
-          is_spine&& repeat == 0 ? spines.push_back(rule.spine)
-                                 : found.push_back({literal.atom(), atom, rule.spine, repeat - (is_spine ? 1 : 0)});
+          const Id on_spine = literal.atom() == rule.spine ? 1 : 0;
+          repeat < on_spine ? spines.push_back(rule.spine)
+                            : found.push_back({literal.atom(), atom, rule.spine, repeat - on_spine});
         }
         for (const Literal written : rule.body) repeats[program.as_outcome(written).atom()] = 0;
       }
