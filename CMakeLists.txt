@@ -50,10 +50,10 @@ endfunction()
 # A name that several libraries export is autoloaded from the first.
 set(prolog_libraries core/control core/terms core/database core/solutions core/text
     lists apply cut control assert record aggregate collect db string scope assoc sampling aproblog problog1)
-list(TRANSFORM prolog_libraries REPLACE "(.+)" "src/engine/library/\\1.pl" OUTPUT_VARIABLE prolog_files)
+list(TRANSFORM prolog_libraries REPLACE "(.+)" "src/prolog/library/\\1.pl" OUTPUT_VARIABLE prolog_files)
 add_custom_command(
   OUTPUT built_in_libraries.cpp
-  COMMAND "${CMAKE_COMMAND}" "-DNAMES=${prolog_libraries}" "-DFOLDER=${PROJECT_SOURCE_DIR}/src/engine/library"
+  COMMAND "${CMAKE_COMMAND}" "-DNAMES=${prolog_libraries}" "-DFOLDER=${PROJECT_SOURCE_DIR}/src/prolog/library"
           -DOUTPUT=built_in_libraries.cpp -P "${PROJECT_SOURCE_DIR}/cmake/embed_libraries.cmake"
   DEPENDS ${prolog_files} cmake/embed_libraries.cmake
   VERBATIM)
@@ -69,7 +69,7 @@ target_compile_definitions(haply PRIVATE HAPLY_VERSION="${PROJECT_VERSION}")
 target_link_libraries(haply PRIVATE fmt::fmt SQLite::SQLite3 TBB::tbb ZLIB::ZLIB haply::lbfgs haply::gmpxx haply::gmp)
 compile_in_batches(haply ${library_sources})
 # Their inner loops need the vectoriser.
-set_source_files_properties(src/circuit/contraction.cpp src/compile/relations.cpp src/sampling/kernel.cpp
+set_source_files_properties(src/circuit/contraction.cpp src/exact/elimination/relations.cpp src/ground/worlds/kernel.cpp
                             PROPERTIES COMPILE_OPTIONS -O3)
 
 file(GLOB command_sources CONFIGURE_DEPENDS src/cli/*.cpp src/cli/commands/*.cpp)

@@ -6,7 +6,7 @@
 #include <string>
 #include <vector>
 
-#include "compile/bdd.hpp"
+#include "exact/diagrams/bdd.hpp"
 
 namespace {
 

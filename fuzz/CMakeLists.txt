@@ -1,6 +1,6 @@
 # The readers are compiled once more by themselves: that is quick, and only there is it worth tracing comparisons.
-file(GLOB reader_sources CONFIGURE_DEPENDS ../src/base/*.cpp ../src/term/*.cpp ../src/syntax/*.cpp ../src/dialect/*.cpp
-     ../src/program/*.cpp)
+file(GLOB_RECURSE reader_sources CONFIGURE_DEPENDS ../src/base/*.cpp ../src/term/*.cpp ../src/syntax/*.cpp
+     ../src/dialect/*.cpp ../src/data/*.cpp ../src/program/*.cpp ../src/rewrite/*.cpp ../src/prolog/machine/codegen.cpp)
 add_library(haply_readers STATIC ${reader_sources})
 target_include_directories(haply_readers PUBLIC ../include ../src)
 target_link_libraries(haply_readers PUBLIC fmt::fmt SQLite::SQLite3 TBB::tbb ZLIB::ZLIB haply::gmpxx haply::gmp)

@@ -4,7 +4,7 @@
 
 #include "base/text_file.hpp"
 #include "harness.hpp"
-#include "program/loader.hpp"
+#include "program/loading/loader.hpp"
 
 namespace haply::fuzz {
 

@@ -3,7 +3,7 @@
 #include <fstream>
 
 #include "harness.hpp"
-#include "program/table_facts.hpp"
+#include "program/loading/table_facts.hpp"
 
 extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size) {
   using namespace haply;

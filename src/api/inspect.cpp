@@ -1,7 +1,7 @@
-#include "api/clause_text.hpp"
-#include "api/state.hpp"
 #include "dialect/dialect.hpp"
-#include "program/lints.hpp"
+#include "program/analysis/lints.hpp"
+#include "tasks/context.hpp"
+#include "tasks/text/clause_text.hpp"
 
 namespace haply {
 

@@ -1,8 +1,8 @@
 #include <fmt/core.h>
 
-#include "api/methods.hpp"
 #include "base/text_file.hpp"
-#include "program/table_facts.hpp"
+#include "program/loading/table_facts.hpp"
+#include "tasks/infer/methods.hpp"
 #include "term/walk.hpp"
 
 namespace haply {

@@ -3,7 +3,7 @@
 #include <array>
 
 #include "base/cost.hpp"
-#include "program/relation.hpp"
+#include "program/analysis/reachability.hpp"
 #include "term/term_numbering.hpp"
 
 namespace haply {

@@ -1,7 +1,7 @@
 #include "proofs/partial_world.hpp"
 
 #include "base/id_table.hpp"
-#include "proofs/charges.hpp"
+#include "heuristic.hpp"
 
 namespace haply {
 

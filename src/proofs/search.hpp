@@ -4,7 +4,7 @@
 #include <optional>
 
 #include "base/id_table.hpp"
-#include "proofs/charges.hpp"
+#include "heuristic.hpp"
 #include "proofs/partial_world.hpp"
 
 namespace haply {

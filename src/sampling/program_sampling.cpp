@@ -2,7 +2,7 @@
 
 #include <fmt/core.h>
 
-#include "compile/exact.hpp"
+#include "exact/exact.hpp"
 
 namespace haply {
 namespace {

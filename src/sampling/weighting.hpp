@@ -1,7 +1,7 @@
 #pragma once
 
+#include "ground/worlds/block.hpp"
 #include "haply/real.hpp"
-#include "sampling/block.hpp"
 
 namespace haply {
 

@@ -1,6 +1,6 @@
 #include <fmt/format.h>
 
-#include "proofs/bound.hpp"
+#include "proofs/bounds/bound.hpp"
 #include "support/grounding.hpp"
 #include "support/worlds.hpp"
 

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "api/state.hpp"
+#include "tasks/context.hpp"
 
 namespace haply::test {
 

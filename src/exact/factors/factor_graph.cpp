@@ -1,0 +1,37 @@
+#include "factor_graph.hpp"
+
+namespace haply {
+
+Id FactorGraph::add_variable(Variable variable) {
+  variables.push_back(variable);
+  return size_of(variables) - 1;
+}
+
+std::vector<bool> FactorGraph::truth_table(Condition condition) const {
+  if (condition.variable == kNone) return {true};
+  std::vector<bool> holds(variables[condition.variable].size, condition.is_negated);
+  for (const Id value : value_sets[condition.values]) holds[value] = !condition.is_negated;
+  return holds;
+}
+
+std::vector<Id> FactorGraph::values_of(Condition condition) const {
+  if (!condition.is_negated) return {value_sets[condition.values].begin(), value_sets[condition.values].end()};
+  const std::vector<bool> holds = truth_table(condition);
+  std::vector<Id> values;
+  for (Id value = 0; value < holds.size(); ++value) {
+    if (holds[value]) values.push_back(value);
+  }
+  return values;
+}
+
+std::vector<Id> FactorGraph::scope_of(Id factor) const {
+  const auto of_rule = [](const Rule& rule) {
+    return std::vector{rule.head, rule.tails[0], rule.tails[1], rule.side.variable};
+  };
+  std::vector<Id> scope = factor < tables.size() ? tables[factor].scope : of_rule(rules[factor - tables.size()]);
+  std::erase(scope, kNone);
+  sort_unique(scope);
+  return scope;
+}
+
+}  // namespace haply

@@ -1,0 +1,351 @@
+#include <map>
+
+#include "disjunctions.hpp"
+#include "ground/families.hpp"
+#include "tabulation.hpp"
+
+namespace haply {
+namespace {
+
+using Condition = FactorGraph::Condition;
+
+/// Gives each atom a condition on one variable. Families are taken in rounds, as soon as their parents are known,
+/// so that the values of one many-valued variable meet in one round.
+class Lowering {
+ public:
+  Lowering(const Problem& problem, Budget& budget)
+      : problem_(problem),
+        program_(problem.program),
+        budget_(budget),
+        recursion_(program_),
+        families_(problem, recursion_),
+        kinship_(families_.kinship(recursion_)),
+        tabulator_(graph_, program_.atom_count() + 1, budget),
+        disjunctions_(graph_),
+        conditions_(program_.atom_count()),
+        weights_(program_.atom_count(), kNone),
+        has_cause_(program_.choice_count(), kNone) {}
+
+  FactorGraph run() {
+    budget_.spend(6 * program_.size());
+    conditions_[0] = graph_.condition(graph_.add_variable({1}), std::array{Id{0}});
+    for (Id atom = 1; atom < program_.atom_count(); ++atom) {
+      if (!recursion_.is_recursive(atom)) continue;
+      conditions_[atom] = graph_.condition(graph_.add_variable({2, program_.atom(atom).name, true}), std::array{Id{1}});
+    }
+    define_families();
+    add_recursive_rules();
+    add_evidence();
+    add_queries();
+    disjunctions_.add_chains(budget_);
+    prune(graph_, budget_);
+    return std::move(graph_);
+  }
+
+ private:
+  struct Family {
+    std::vector<Id> atoms;
+    std::vector<Cause> causes;
+    std::vector<Id> parents;
+  };
+  /// Families that never hold together, so that they can share a variable.
+  struct Group {
+    std::vector<Id> atoms;
+    Tabulator::Entries entries;
+    std::vector<bool> is_taken;  ///< By setting, while it is open to others.
+  };
+
+  Id weight_of(Id outcome) {
+    if (weights_[outcome] == kNone) weights_[outcome] = graph_.circuit.add_input(program_, outcome);
+    return weights_[outcome];
+  }
+
+  Condition condition_of(Literal literal) {
+    if (conditions_[literal.atom()].variable == kNone) add_choice(program_.choice_of(literal.atom()));
+    Condition condition = conditions_[literal.atom()];
+    condition.is_negated = condition.is_negated != literal.negated();
+    return condition;
+  }
+
+  void add_choice(const Choice& choice) {
+    const Id variable = graph_.add_variable({choice.outcome_count, program_.atom(choice.first_outcome).name});
+    FactorGraph::Table table{{variable}};
+    for (Id value = 0; value < choice.outcome_count; ++value) {
+      conditions_[choice.first_outcome + value] = graph_.condition(variable, std::array{value});
+      table.rows.push_back({value, weight_of(choice.first_outcome + value)});
+    }
+    graph_.tables.push_back(std::move(table));
+  }
+
+  Family family_of(std::span<const Id> atoms) {
+    Family family{{atoms.begin(), atoms.end()}};
+    ++visit_;
+    for (const Id atom : atoms) {
+      for (const auto body : program_.bodies(atom)) {
+        const auto pick = std::ranges::find_if(body, [&](Literal literal) { return families_.picks(literal); });
+        if (pick != body.end() && std::exchange(has_cause_[program_.atom(pick->atom()).choice], visit_) == visit_)
+          continue;
+        Cause& cause = family.causes.emplace_back();
+        cause.gate.reserve(body.size());
+        for (const Literal literal : body) {
+          if (!families_.picks(literal)) cause.gate.push_back(condition_of(literal));
+        }
+        const Choice choice = pick == body.end() ? Choice{} : program_.choice_of(pick->atom());
+        cause.effects.reserve(choice.outcome_count);
+        for (Id outcome = choice.first_outcome; outcome < choice.first_outcome + choice.outcome_count; ++outcome) {
+          if (program_.atom(outcome).weight != 0)
+            cause.effects.push_back({families_.head_of(outcome), weight_of(outcome)});
+        }
+        if (pick == body.end()) cause.effects.push_back({atom, Circuit::kOne});
+        budget_.spend(12);
+      }
+    }
+    family.parents = Tabulator::parents_of(family.causes);
+    return family;
+  }
+
+  void define_families() {
+    const Lists<Id>& members = families_.members();
+    std::vector<Id> missing(members.size());
+    std::vector<std::pair<Id, Id>> waits;
+    std::vector<Id> ready;
+    for (Id family = 0; family < members.size(); ++family) {
+      for (const Id atom : members[family]) {
+        for (const auto body : program_.bodies(atom)) {
+          for (const Literal literal : body) {
+            if (program_.atom(literal.atom()).is_outcome() || conditions_[literal.atom()].variable != kNone) continue;
+            waits.emplace_back(literal.atom(), family);
+            ++missing[family];
+          }
+        }
+      }
+      if (missing[family] == 0) ready.push_back(family);
+    }
+    waiting_ = Graph::group(program_.atom_count(), waits);
+    while (!ready.empty()) {
+      std::vector<Family> round;
+      round.reserve(ready.size());
+      for (const Id family : ready) round.push_back(family_of(members[family]));
+      define_round(std::move(round));
+      for (const Id family : std::exchange(ready, {})) {
+        for (const Id atom : members[family]) {
+          std::ranges::copy_if(waiting_[atom], std::back_inserter(ready),
+                               [&](Id next) { return --missing[next] == 0; });
+        }
+      }
+    }
+  }
+
+  void define_round(std::vector<Family> round) {
+    while (!round.empty()) {
+      std::ranges::stable_sort(round, {}, &Family::parents);
+      std::vector<Family> dissolved;
+      for (auto first = round.begin(); first != round.end();) {
+        const auto end =
+            std::find_if(first, round.end(), [&](const Family& family) { return family.parents != first->parents; });
+        for (Family* const wide : define_siblings({first, end})) {
+          if (wide->atoms.size() == 1) {
+            conditions_[wide->atoms[0]] = disjoin(wide->atoms[0], std::move(wide->causes));
+            continue;
+          }
+          families_.dissolve(wide->atoms);
+          for (const Id& atom : wide->atoms) dissolved.push_back(family_of({&atom, 1}));
+        }
+        first = end;
+      }
+      round = std::move(dissolved);
+    }
+  }
+
+  /// Defines families with the same parents. Returns those that fit into no table.
+  std::vector<Family*> define_siblings(std::span<Family> siblings) {
+    const std::vector<Id>& parents = siblings[0].parents;
+    std::size_t cause_count = 0;
+    std::size_t widest_gate = 0;
+    for (const Family& family : siblings) {
+      cause_count += family.causes.size();
+      for (const Cause& cause : family.causes) widest_gate = std::max(widest_gate, cause.gate.size());
+    }
+    const bool is_compact = tabulator_.is_compact(parents, cause_count, widest_gate);
+    std::vector<Family*> wide;
+    std::vector<Group> groups;
+    for (Family& family : siblings) {
+      auto entries =
+          is_compact ? tabulator_.tabulate(family.causes, parents, 2 * family.atoms.size() + 8) : std::nullopt;
+      if (!entries) {
+        wide.push_back(&family);
+        continue;
+      }
+      groups.push_back({std::move(family.atoms), std::move(*entries)});
+    }
+    // Kin first: a value that fits into a gap of another variable would leave its own torn in two.
+    const auto functor = [&](const Group& group) { return program_.atom(group.atoms[0]).name.principal().bits(); };
+    merge(groups, parents, [&](const Group& group) { return kinship_[group.atoms[0]]; });
+    merge(groups, parents, functor);
+    merge(groups, parents, [](const Group&) { return 0; });
+    for (const Group& group : groups) define_group(group, parents);
+    return wide;
+  }
+
+  /// Adds each group to the latest one with the same key that never holds together with it.
+  template <typename Key>
+  void merge(std::vector<Group>& groups, std::span<const Id> parents, Key key) {
+    constexpr std::size_t kMostOpenGroups = 8;
+    if (groups.size() < 2) return;
+    std::ranges::stable_sort(groups, {}, key);
+    std::vector<Group> result;
+    for (Group& group : groups) {
+      const std::span<Group> open = std::span(result).last(std::min(result.size(), kMostOpenGroups));
+      const auto host = std::find_if(open.rbegin(), open.rend(), [&](const Group& other) {
+        return key(other) == key(group) && std::ranges::none_of(group.entries, [&](const Tabulator::Entry& entry) {
+                 return other.is_taken[entry.setting];
+               });
+      });
+      if (host == open.rend()) group.is_taken.resize(static_cast<std::size_t>(tabulator_.setting_count(parents)));
+      for (const Tabulator::Entry& entry : group.entries)
+        (host == open.rend() ? group : *host).is_taken[entry.setting] = true;
+      if (host != open.rend()) {
+        host->atoms.insert(host->atoms.end(), group.atoms.begin(), group.atoms.end());
+        host->entries.insert(host->entries.end(), group.entries.begin(), group.entries.end());
+        continue;
+      }
+      if (open.size() == kMostOpenGroups) open[0].is_taken = std::vector<bool>();
+      result.push_back(std::move(group));
+    }
+    groups = std::move(result);
+  }
+
+  void define_group(const Group& group, std::span<const Id> parents) {
+    const bool is_consumed = std::ranges::any_of(group.atoms, [&](Id atom) { return !waiting_[atom].empty(); });
+    const std::vector<Condition> conditions =
+        tabulator_.define(group.atoms, program_.atom(group.atoms[0]).name, parents, group.entries, is_consumed);
+    for (Id i = 0; i < conditions.size(); ++i) conditions_[group.atoms[i]] = conditions[i];
+  }
+
+  /// The condition that some causes of one head fire, if they fit into a table.
+  std::optional<Condition> tabulated(Id head, Term name, std::span<const Cause> causes) {
+    const std::vector<Id> parents = Tabulator::parents_of(causes);
+    if (!tabulator_.is_compact(parents, causes.size(), parents.size())) return std::nullopt;
+    const auto entries = tabulator_.tabulate(causes, parents, kNone);
+    return entries ? std::optional(tabulator_.define({&head, 1}, name, parents, *entries, false)[0]) : std::nullopt;
+  }
+
+  Condition disjoin(Id head, std::vector<Cause> causes) {
+    const Term name = head < program_.atom_count() ? program_.atom(head).name : Term();
+    std::map<std::vector<Id>, std::vector<Cause>> by_parents;
+    for (Cause& cause : causes) by_parents[Tabulator::parents_of({&cause, 1})].push_back(std::move(cause));
+    std::vector<Condition> terms;
+    for (auto& [parents, alike] : by_parents) {
+      budget_.spend(40);
+      if (const std::optional<Condition> term = tabulated(head, name, alike)) {
+        terms.push_back(*term);
+        continue;
+      }
+      for (Cause& cause : alike) {
+        cause.gate = {disjunctions_.all_of(cause.gate, name)};
+        terms.push_back(tabulated(head, name, {&cause, 1}).value_or(Condition()));
+      }
+    }
+    return disjunctions_.any_of(std::move(terms), name);
+  }
+
+  Condition conjoin(std::span<const Literal> literals) {
+    if (literals.size() <= 1) return literals.empty() ? Condition() : condition_of(literals[0]);
+    const Id nameless = program_.atom_count();
+    Cause cause{{}, {{nameless, Circuit::kOne}}};
+    for (const Literal literal : literals) cause.gate.push_back(condition_of(literal));
+    return disjoin(nameless, {cause});
+  }
+
+  void add_recursive_rules() {
+    SequenceNumbering<Literal> rests;
+    std::vector<Condition> sides;
+    SequenceNumbering<Id> arcs;
+    std::vector<Id> arc_rules;
+    for (Id atom = 1; atom < program_.atom_count(); ++atom) {
+      if (!recursion_.is_recursive(atom)) continue;
+      const Id head = conditions_[atom].variable;
+      for (const auto body : program_.bodies(atom)) {
+        budget_.spend(30);
+        std::vector<Literal> rest;
+        std::array tails{kNone, kNone};
+        for (const Literal literal : body) {
+          if (!recursion_.loops(atom, literal)) {
+            rest.push_back(literal);
+            continue;
+          }
+          if (tails[1] != kNone) {
+            const Id both = graph_.add_variable({2, program_.atom(atom).name, true});
+            graph_.rules.push_back({both, std::exchange(tails, {both, kNone})});
+          }
+          tails[tails[0] == kNone ? 0 : 1] = conditions_[literal.atom()].variable;
+        }
+        const auto [side, is_new_side] = rests.insert(rest);
+        if (is_new_side) sides.push_back(conjoin(rest));
+        if (tails[0] != kNone && tails[1] == kNone) {
+          const auto [arc, is_new] = arcs.insert(std::array{std::min(head, tails[0]), std::max(head, tails[0]), side});
+          if (!is_new) {
+            graph_.rules[arc_rules[arc]].is_symmetric |= graph_.rules[arc_rules[arc]].head != head;
+            continue;
+          }
+          arc_rules.push_back(size_of(graph_.rules));
+        }
+        graph_.rules.push_back({head, tails, sides[side]});
+      }
+    }
+  }
+
+  void add_evidence() {
+    for (const Literal literal : problem_.evidence) {
+      const Condition condition = condition_of(literal);
+      FactorGraph::Table table{{condition.variable}};
+      for (const Id value : graph_.values_of(condition)) table.rows.push_back({value, Circuit::kOne});
+      graph_.tables.push_back(std::move(table));
+    }
+  }
+
+  /// Each value of a queried variable is weighed by a probe of value one.
+  void add_queries() {
+    Circuit& circuit = graph_.circuit;
+    std::map<Id, Id> probe_lists;
+    for (const Literal literal : problem_.queries) {
+      const Condition condition = condition_of(literal);
+      const auto [entry, is_new] = probe_lists.emplace(condition.variable, circuit.probes.size());
+      if (is_new) {
+        FactorGraph::Table table{{condition.variable}};
+        for (Id value = 0; value < graph_.variables[condition.variable].size; ++value) {
+          const Id probe = circuit.add_scalar();
+          circuit.accumulate(probe, Circuit::kOne);
+          circuit.probes.push(probe);
+          table.rows.push_back({value, probe});
+        }
+        circuit.probes.close();
+        graph_.tables.push_back(std::move(table));
+      }
+      std::vector<Id> probes = graph_.values_of(condition);
+      for (Id& probe : probes) probe = circuit.probes[entry->second][probe];
+      circuit.queries.push_back({circuit.probes.add(probes), entry->second});
+    }
+  }
+
+  const Problem& problem_;
+  const GroundProgram& program_;
+  Budget& budget_;
+  Recursion recursion_;
+  Families families_;
+  std::vector<Id> kinship_;
+  FactorGraph graph_;
+  Tabulator tabulator_;
+  Disjunctions disjunctions_;
+  std::vector<Condition> conditions_;
+  std::vector<Id> weights_;
+  std::vector<Id> has_cause_;  ///< For each picking choice, the visit in which its cause was last made.
+  Id visit_ = 0;
+  Graph waiting_;  ///< From each atom to the families that read it.
+};
+
+}  // namespace
+
+FactorGraph lower(const Problem& problem, Budget& budget) { return Lowering(problem, budget).run(); }
+
+}  // namespace haply

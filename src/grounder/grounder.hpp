@@ -1,0 +1,69 @@
+#pragma once
+
+#include <vector>
+
+#include "prolog/machine/machine.hpp"
+#include "rewrite/linear_closures.hpp"
+
+namespace haply {
+
+/// A query's instance or an observed literal, and where it was asked for.
+struct Subject {
+  Term term;
+  Position position;
+};
+
+/// What grounding gives: a problem, with the terms that its queries and its evidence stand for.
+struct Grounding {
+  Problem problem;
+  std::vector<Subject> queries;
+  std::vector<Subject> evidence;
+  /// No proof that needs an open atom costs less. It is kImpossible if there is no open atom.
+  Cost reach = kImpossible;
+  std::vector<OutcomeSource> sources;  ///< By atom, unless the labels are plain probabilities.
+};
+
+/// The goals that are asked about, before they are grounded. Evidence is negated where it is false.
+struct Goals {
+  std::vector<Subject> queries;
+  std::vector<Subject> evidence;
+};
+
+/// Refuses a conjunction whose goals would share their repeated trials.
+void require_one_start_of_trials(const Program& program, const Subject& goal);
+
+/// Grounds queries and evidence into one program.
+class Grounder {
+ public:
+  explicit Grounder(Engine& engine, Labels labels = Labels::Probabilities)
+      : engine_(engine), program_(engine.program), machine_(engine) {
+    linearize_closures(program_);
+    machine_.choices.labels = labels;
+  }
+
+  Machine& machine() { return machine_; }
+  /// Returns the literals of the instances that were not asked before.
+  std::span<const Literal> add_query(Term goal, Id module, Position position);
+  /// Observes every instance of an atom or a negated atom.
+  void add_evidence(Term literal, Id module, Position position);
+  /// Each goal has the horizon's allowance anew, so that many easy ones do not pass for a hard one.
+  void add(const Goals& goals, const Horizon& horizon = {});
+  /// The solutions of query/1.
+  std::vector<Subject> own_queries();
+  /// The solutions of evidence/1 and evidence/2.
+  std::vector<Subject> own_evidence();
+  /// The heads that the user's clauses give for a predicate, clause by clause, however unlikely they are.
+  std::vector<Subject> declarations(Term functor);
+  /// The instances of a goal, or the goal itself if it has none. Errors call it by its `role`.
+  std::vector<Solution> solve(Term goal, std::string_view role, Id module, Position position);
+  Grounding finish();
+
+ private:
+  Engine& engine_;
+  Program& program_;
+  Machine machine_;
+  Grounding grounding_;
+  KeyNumbering asked_;
+};
+
+}  // namespace haply

@@ -1,0 +1,17 @@
+#pragma once
+
+#include <vector>
+
+#include "goal.hpp"
+
+namespace haply {
+
+/// Turns a clause into clauses whose bodies are conjunctions: first itself, then those of the auxiliary predicates
+/// that stand for its disjunctions, conditions and negations.
+std::vector<FlatClause> flatten(Program& program, Predicate& predicate, Term head, Term body, Id variable_count,
+                                Position position);
+
+/// How often each variable of a stored term occurs, added to `counts`.
+void count_variables(Budget& budget, Term term, std::vector<Id>& counts);
+
+}  // namespace haply

@@ -1,0 +1,180 @@
+#include "linker.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include "base/graph.hpp"
+
+namespace haply {
+namespace {
+
+Predicate* defined_in(const Program& program, Id module, Term functor) {
+  if (Predicate* own = program.find(module, functor); own != nullptr && own->is_defined) return own;
+  for (const Module::Import& import : program.modules[module].imports) {
+    if (import.local != functor) continue;
+    if (Predicate* remote = program.find(import.module, import.remote); remote != nullptr && remote->is_defined) {
+      return remote;
+    }
+  }
+  return nullptr;
+}
+
+Predicate& resolve(Program& program, Loader& loader, Predicate& name) {
+  if (name.is_defined) return name;
+  const bool in_library = program.modules[name.module].is_library;
+  for (const Id module : {name.module, in_library ? kSystemModule : kUserModule, kSystemModule}) {
+    if (Predicate* found = defined_in(program, module, name.functor)) return *found;
+  }
+  // After `:- unknown(fail)`, a name that was not imported is the user's own and has no clauses.
+  Predicate* loaded = program.unknown_fails && !in_library ? nullptr : loader.autoload(name.functor);
+  return loaded != nullptr ? *loaded : name;
+}
+
+class Linker {
+ public:
+  Linker(Program& program, Loader& loader) : program_(program), loader_(loader) {}
+
+  void run(Predicate& root) {
+    number(root);
+    Graph calls;
+    for (Id next = 0; next < reached_.size(); ++next) {
+      Predicate& predicate = *reached_[next];
+      predicate.target = &resolve(program_, loader_, predicate);
+      const auto reach = [&](Predicate& callee) {
+        if (callee.version != program_.version) calls.push(number(callee));
+      };
+      if (predicate.target != &predicate) reach(*predicate.target);
+      for (Predicate* callee : predicate.callees) reach(*callee);
+      calls.close();
+    }
+    const Lists<Id> components = strong_components(calls);
+    std::vector<Predicate*> members;
+    for (Id component = 0; component < components.size(); ++component) {
+      members.clear();
+      for (const Id member : components[component]) members.push_back(reached_[member]);
+      decide(members);
+    }
+  }
+
+ private:
+  Id number(Predicate& predicate) {
+    const auto [id, is_new] = numbers_.insert(predicate.id);
+    if (is_new) reached_.push_back(&predicate);
+    return id;
+  }
+
+  [[nodiscard]] bool is_library(const Predicate& predicate) const {
+    return program_.modules[predicate.module].is_library;
+  }
+
+  /// Whether the recursion can come round with no sign of progress, as a closure over a graph does.
+  static bool can_stand_still(const std::vector<Predicate*>& members) {
+    KeyNumbering places;
+    for (const Predicate* member : members) places.insert(member->id);
+    Graph calls;
+    for (const Predicate* member : members) {
+      if (const Id place = places.find(member->target->id); member->target != member) calls.push(place);
+      for (const Predicate* callee : member->stationary_callees) {
+        if (callee == member) return true;
+        if (const Id place = places.find(callee->id); place != kNone) calls.push(place);
+      }
+      calls.close();
+    }
+    return strong_components(calls).size() < members.size();
+  }
+
+  void decide(const std::vector<Predicate*>& members) {
+    Predicate* const leader = members[0];
+    const bool is_recursive = members.size() > 1 || contains(leader->callees, leader);
+    bool is_uncertain = false;
+    bool has_effects = false;
+    bool repeats = false;
+    for (Predicate* member : members) {
+      member->leader = leader;
+      member->is_uncertain = member->has_effects = false;
+    }
+    for (const Predicate* member : members) {
+      // A loop through negation has conditional answers even if it makes no choice.
+      is_uncertain |= (member->makes_choices && !program_.is_one_world) || member->target->is_uncertain ||
+                      (!is_library(*member) && (member->calls_unknown_goals || (is_recursive && member->is_condition)));
+      has_effects |= member->changes_database || member->target->has_effects;
+      repeats |= member->repeats_calls;
+      for (const Predicate* callee : member->callees) {
+        is_uncertain |= callee->is_uncertain;
+        has_effects |= callee->has_effects;
+      }
+    }
+    const bool may_be_tabled = is_recursive && !has_effects;
+    const bool is_tabled = is_uncertain || (may_be_tabled && (repeats || can_stand_still(members)));
+    for (Predicate* member : members) {
+      member->is_uncertain = is_uncertain;
+      member->is_recursive = is_recursive;
+      member->has_effects = has_effects;
+      member->version = program_.version;
+      if (member->call_style >= CallStyle::Builtin || !member->is_defined) continue;
+      const bool has_choice =
+          member->has_bodies && !member->is_auxiliary() && !member->is_declared_untabled && !is_library(*member);
+      member->call_style = member->is_declared_tabled || member->is_intervened || (has_choice && is_tabled)
+                               ? CallStyle::Tabled
+                           : has_choice && may_be_tabled ? CallStyle::Watched
+                                                         : CallStyle::Plain;
+    }
+  }
+
+  Program& program_;
+  Loader& loader_;
+  KeyNumbering numbers_;
+  std::vector<Predicate*> reached_;
+};
+
+/// Insertions, deletions, replacements and swaps of neighbours.
+std::size_t edit_distance(std::string_view a, std::string_view b) {
+  std::vector<std::vector<std::size_t>> cost(a.size() + 1, std::vector<std::size_t>(b.size() + 1));
+  for (std::size_t i = 0; i <= a.size(); ++i) {
+    for (std::size_t j = 0; j <= b.size(); ++j) {
+      if (i == 0 || j == 0) {
+        cost[i][j] = i + j;
+        continue;
+      }
+      cost[i][j] =
+          std::min({cost[i - 1][j] + 1, cost[i][j - 1] + 1, cost[i - 1][j - 1] + (a[i - 1] == b[j - 1] ? 0 : 1)});
+      if (i > 1 && j > 1 && a[i - 1] == b[j - 2] && a[i - 2] == b[j - 1]) {
+        cost[i][j] = std::min(cost[i][j], cost[i - 2][j - 2] + 1);
+      }
+    }
+  }
+  return cost[a.size()][b.size()];
+}
+
+}  // namespace
+
+void link(Program& program, Loader& loader, Predicate& root) {
+  // Loading a library on the way may change the version.
+  while (root.version != program.version) Linker(program, loader).run(root);
+}
+
+std::string describe_unknown(Program& program, Loader& loader, const Predicate& unknown) {
+  constexpr std::size_t kLongestCompared = 60;
+  std::vector<Term> known;
+  for (const Id module : {unknown.module, kUserModule, kSystemModule}) {
+    for (const Predicate* predicate : program.modules[module].predicates) {
+      if (predicate->is_defined && !predicate->is_auxiliary()) known.push_back(predicate->functor);
+    }
+  }
+  for (const Term functor : loader.library_exports()) known.push_back(functor);
+
+  const std::string_view name = program.store.text(unknown.functor).substr(0, kLongestCompared);
+  std::size_t least = 2 * (name.size() < 3 ? 1 : name.size() < 8 ? 2 : 3);
+  Term nearest;
+  for (const Term functor : known) {
+    const std::string_view other = program.store.text(functor).substr(0, kLongestCompared);
+    const std::size_t distance = 2 * edit_distance(name, other) + (functor.arity() == unknown.functor.arity() ? 0 : 1);
+    if (distance < least && !other.starts_with('$')) std::tie(least, nearest) = std::pair(distance, functor);
+  }
+  const std::string indicator = program.indicator(unknown.functor);
+  if (nearest) return fmt::format("unknown predicate {}; did you mean {}?", indicator, program.indicator(nearest));
+  return fmt::format("unknown predicate {0}; define it, or write ':- dynamic {0}.' if it has no clauses", indicator);
+}
+
+}  // namespace haply

@@ -1,0 +1,26 @@
+#pragma once
+
+#include <optional>
+
+#include "goal.hpp"
+
+namespace haply {
+
+/// An argument that a system or library predicate calls.
+struct MetaArgument {
+  Id index;
+  Id extra_arity;      ///< How many arguments the call adds.
+  bool keeps_it_free;  ///< Whether the variables of the goal may be unbound after the call.
+};
+
+std::optional<MetaArgument> meta_argument(const Store& store, Term goal);
+
+/// Notes in the clause's predicate what the clause calls, directly and through meta-predicates.
+void note_callees(Program& program, const FlatClause& clause);
+
+/// Where a list of solutions is only counted, summed or searched for its extremes, asks for those results instead:
+/// n uncertain solutions have 2^n lists but few counts. `findall(X,G,L), length(L,N)` becomes
+/// `'$fold'(findall(X,G,L),[length],R), '$folded'(length(L,N),1,R)`.
+Term fuse_folds(Store& store, Term head, Term body, Id& variable_count);
+
+}  // namespace haply

@@ -1,0 +1,275 @@
+#include "loader.hpp"
+
+#include <fmt/core.h>
+
+#include <utility>
+
+#include "base/lists.hpp"
+#include "base/text_file.hpp"
+#include "clauses.hpp"
+#include "dialect/dialect.hpp"
+#include "dialect/translation.hpp"
+#include "program/transaction.hpp"
+#include "syntax/flat_facts.hpp"
+#include "term/walk.hpp"
+
+namespace haply {
+namespace {
+
+namespace fs = std::filesystem;
+
+constexpr std::string_view kCore = "core/";
+
+std::vector<Term> items_of(Budget& budget, Term term) {
+  std::vector<Term> items;
+  return unroll_list(budget, term, items) == sym::kNil ? items : operands_of(sym::kComma, term);
+}
+
+std::string identity_of(const fs::path& path) {
+  std::error_code failure;
+  const fs::path canonical = fs::canonical(path, failure);
+  return (failure ? path : canonical).string();
+}
+
+/// Adds those that follow an offset, and returns where they end.
+std::size_t add_flat_facts(Program& program, FlatFactReader& reader, std::size_t offset, const Source& source,
+                           Id module) {
+  while (const std::optional<FlatFact> fact = reader.read(offset)) {
+    const Position position = source.start + static_cast<Position>(fact->offset);
+    Predicate* const home = home_of_facts(program, module, fact->functor, position);
+    if (home == nullptr) break;
+    add_fact(program, *home, fact->arguments,
+             {.label = fact->probability.value_or(Row::kCertain), .position = position});
+    offset = fact->end;
+  }
+  return offset;
+}
+
+}  // namespace
+
+Loader::Loader(Program& program, std::span<const Library> libraries, std::vector<fs::path> library_folders,
+               RunDirective run_directive)
+    : program_(program),
+      libraries_(libraries),
+      library_folders_(std::move(library_folders)),
+      run_directive_(std::move(run_directive)) {}
+
+Id Loader::load_text(std::string name, std::string text, Id module) {
+  const Source& source = program_.sources.add(std::move(name), std::move(text));
+  const Trial::Exemption lasting(program_);
+  const Id importer = module;
+  std::vector<Directive> directives;
+  const bool is_library = source.name.starts_with("library(");
+  const Position consulted_at = std::exchange(consulted_at_, kNowhere);
+  const Dialect dialect = is_library ? Dialect::ProbLog
+                          : this->dialect && consulted_at == kNowhere
+                              ? *this->dialect
+                              : recognise_dialect(source, program_.store, program_.operators);
+  const std::optional<Translated> translated =
+      is_library ? std::nullopt : translate(source, dialect, program_.store, program_.operators);
+  for (const Term functor : translated ? translated->trial_functors : std::vector<Term>())
+    program_.predicate(module, functor).makes_trials = true;
+  Parser parser(program_.store, program_.operators, source.name, source.text);
+  FlatFactReader facts(program_.store, source.text);
+  std::size_t taken = 0;
+  const auto next = [&] {
+    if (translated)
+      return taken < translated->sentences.size() ? std::optional(translated->sentences[taken++]) : std::nullopt;
+    if (!is_library) parser.skip_to(add_flat_facts(program_, facts, parser.offset(), source, module));
+    return parser.next_of_many();
+  };
+  while (const std::optional<Sentence> sentence = next()) {
+    const Position position = source.start + static_cast<Position>(sentence->offset);
+    if (!is_directive(sentence->term)) {
+      add_clause(program_, {sentence->term, sentence->variable_count, module, position});
+    } else if (const Directive directive{sentence->term[0], module, position}; !run_at_once(directive, module)) {
+      directives.push_back(directive);
+    }
+  }
+  if (module == kUserModule && !is_library)
+    program_.texts.push_back({&source, consulted_at, dialect, translated.has_value()});
+  if (module != importer && importer == kUserModule) import(module, Term(), importer, source.start);
+  for (const Directive& directive : directives) run_directive_(directive);
+  return module;
+}
+
+// What changes how the rest of the file reads cannot wait for its end.
+bool Loader::run_at_once(const Directive& directive, Id& module) {
+  const Term goal = directive.goal;
+  if (goal.is(sym::of("op"), 3)) {
+    define_operator(goal[0], goal[1], goal[2], directive.position);
+    return true;
+  }
+  if (goal.is(sym::of("module"), 2) && goal[0].is_atom()) {
+    module = program_.add_module(goal[0].name(), program_.modules[module].is_library);
+    for (const Term item : items_of(program_.store.budget(), goal[1])) {
+      if (item.is(sym::of("op"), 3)) {
+        define_operator(item[0], item[1], item[2], directive.position);
+      } else {
+        program_.modules[module].exports.push_back(functors_of(item, directive.position).at(0));
+      }
+    }
+    return true;
+  }
+  return false;
+}
+
+void Loader::define_operator(Term priority, Term type, Term names, Position position) {
+  for (const Term name : items_of(program_.store.budget(), names)) {
+    if (!priority.is_small_integer() || priority.small_integer() < 0 || priority.small_integer() > 1200 ||
+        !type.is_atom() || !name.is_atom() || name.name() == sym::kComma ||
+        !program_.operators.define(static_cast<int>(priority.small_integer()), program_.store.text(type),
+                                   name.name())) {
+      program_.fail(ErrorKind::Type, position,
+                    "op/3 takes a priority from 0 to 1200, a type (xfx, xfy, yfx, fx, fy, xf or yf) and a name");
+    }
+  }
+}
+
+std::vector<Term> Loader::functors_of(Term indicators, Position position) const {
+  std::vector<Term> functors = items_of(program_.store.budget(), indicators);
+  for (Term& item : functors) {
+    if (item.is(sym::of("as"), 2)) item = item[0];
+    const bool is_nonterminal = item.is(sym::of("//"), 2);
+    if ((!is_nonterminal && !item.is(sym::of("/"), 2)) || !item[0].is_atom() || !item[1].is_small_integer() ||
+        item[1].small_integer() < 0 || item[1].small_integer() > 0xFFFF) {
+      program_.fail(ErrorKind::Type, position, fmt::format("expected name/arity but found {}", program_.show(item)));
+    }
+    item = Term::functor(item[0].name(), static_cast<Id>(item[1].small_integer()) + (is_nonterminal ? 2 : 0));
+  }
+  return functors;
+}
+
+Id Loader::load_file(const fs::path& path, Id module) {
+  const auto [entry, is_new] = loaded_.try_emplace(identity_of(path), module);
+  if (is_new) program_.files.push_back(path);
+  if (is_new)
+    entry->second =
+        load_text(path.string(), decode_text(read_bytes(path, program_.store.budget()), path.string()), module);
+  return entry->second;
+}
+
+// A library that declares no module adds clauses to the one that asks for it.
+Id Loader::load_library(const Library& library, Id module) {
+  const std::string name = fmt::format("library({})", library.name);
+  const auto [entry, is_new] = loaded_.try_emplace(name, module);
+  if (library.text.find(":- module(") != std::string_view::npos) module = kSystemModule;
+  if (is_new) entry->second = load_text(name, std::string(library.text), module);
+  return entry->second;
+}
+
+void Loader::load_core() {
+  for (const Library& library : libraries_) {
+    if (library.name.starts_with(kCore)) load_library(library, kSystemModule);
+  }
+}
+
+void Loader::require_file_access(Position position) const {
+  if (is_safe)
+    program_.fail(ErrorKind::Unsupported, position,
+                  "under --safe a model cannot read files; name them on the command line instead");
+}
+
+fs::path Loader::beside(Position position, std::string_view name) const {
+  require_file_access(position);
+  return position == kNowhere ? fs::path(name) : fs::path(program_.sources.at(position).name).parent_path() / name;
+}
+
+fs::path Loader::find_file(Term file, Position position) const {
+  const bool is_library = file.is(sym::of("library"), 1);
+  const std::string name = program_.write(is_library ? file[0] : file, {.quoted = false});
+  std::vector<fs::path> stems;
+  if (is_library) {
+    for (const fs::path& folder : library_folders_) stems.push_back(folder / name);
+  } else {
+    stems.push_back(beside(position, name));
+  }
+  for (const fs::path& stem : stems) {
+    for (const char* suffix : {".pl", "", ".py"}) {
+      fs::path path = stem.string() + suffix;
+      if (std::error_code failure; fs::is_regular_file(path, failure)) return path;
+    }
+  }
+  program_.fail(ErrorKind::File, position,
+                is_library ? fmt::format("there is no library({}); if it is yours, name its folder with -L", name)
+                           : fmt::format("cannot find {0} or {0}.pl", stems[0].string()));
+}
+
+Id Loader::load(Term file, Id module, bool as_module, Position position) {
+  if (file.is(sym::of("library"), 1) && file[0].is_atom()) {
+    for (const Library& library : libraries_) {
+      if (library.name == program_.store.text(file[0])) return load_library(library, module);
+    }
+  }
+  require_file_access(position);
+  const fs::path path = find_file(file, position);
+  if (path.extension() == ".py") {
+    if (!load_python)
+      program_.fail(
+          ErrorKind::Unsupported, position,
+          fmt::format("{} is Python code, which only the haply of the Python package can run", path.string()));
+    if (loaded_.try_emplace(identity_of(path), module).second) load_python(program_.files.emplace_back(path));
+    return module;
+  }
+  consulted_at_ = position;
+  if (!as_module || loaded_.contains(identity_of(path))) return load_file(path, module);
+  const Id unnamed = program_.add_module(program_.store.symbol(path.stem().string()), false);
+  program_.modules[unnamed].exports_all = true;
+  return load_file(path, unnamed);
+}
+
+void Loader::consult(Term file, Id module, Position position) {
+  import(load(file, module, false, position), Term(), module, position);
+  consulted_at_ = kNowhere;
+}
+
+void Loader::use_module(Term file, Term selection, Id module, Position position) {
+  import(load(file, module, true, position), selection, module, position);
+  consulted_at_ = kNowhere;
+}
+
+void Loader::import(Id from, Term selection, Id into, Position position) {
+  if (from == into) return;
+  const Module& source = program_.modules[from];
+  std::vector<Term> offered = source.exports;
+  for (const Predicate* predicate : source.predicates) {
+    if (source.exports_all && predicate->is_defined) offered.push_back(predicate->functor);
+  }
+  std::vector<Module::Import>& imports = program_.modules[into].imports;
+  if (sym::is_cons(selection) || selection == sym::kNil) {
+    for (const Term item : items_of(program_.store.budget(), selection)) {
+      const Term remote = functors_of(item, position).at(0);
+      const bool is_renamed = item.is(sym::of("as"), 2) && item[1].is_atom();
+      imports.push_back({is_renamed ? Term::functor(item[1].name(), remote.arity()) : remote, from, remote});
+    }
+  } else {
+    const auto excepted =
+        selection.is(sym::of("except"), 1) ? functors_of(selection[0], position) : std::vector<Term>();
+    for (const Term functor : offered) {
+      if (!contains(excepted, functor)) imports.push_back({functor, from, functor});
+    }
+  }
+  ++program_.version;
+}
+
+Predicate* Loader::autoload(Term functor) {
+  for (std::size_t i = 0; i < libraries_.size(); ++i) {
+    if (i == library_exports_.size()) {
+      const Term first = Parser(program_.store, program_.operators, "", libraries_[i].text).next().value().term;
+      const bool is_module = is_directive(first) && first[0].is(sym::of("module"), 2);
+      library_exports_.push_back(is_module ? functors_of(first[0][1], kNowhere) : std::vector<Term>());
+    }
+    if (contains(library_exports_[i], functor))
+      return program_.find(load_library(libraries_[i], kSystemModule), functor);
+  }
+  return nullptr;
+}
+
+std::vector<Term> Loader::library_exports() {
+  autoload(Term());
+  std::vector<Term> all;
+  for (const std::vector<Term>& exports : library_exports_) all.insert(all.end(), exports.begin(), exports.end());
+  return all;
+}
+
+}  // namespace haply

@@ -1,0 +1,103 @@
+#include <numeric>
+
+#include "builtins.hpp"
+#include "exact/inference.hpp"
+#include "sampling/lazy/world.hpp"
+
+namespace haply {
+namespace {
+
+bool choose(Machine& m, Arguments a) {
+  const Id disjunction = static_cast<Id>(a[0].small_integer());
+  const Id head = static_cast<Id>(a[1].small_integer());
+  if (m.engine.world != nullptr) return m.engine.world->has_head(disjunction, head, a[2]);
+  return m.assumptions.assume(m.choices.of_head(disjunction, head, a[2]));
+}
+
+/// '$outcomes'(Name-Identity, Weights, Literals): a choice in proportion to the weights, one for each key.
+bool outcomes(Machine& m, Arguments a) {
+  const Term key = m.store.intern(a[0]);
+  if (!key.is_constant()) raise_instantiation(m.program);
+  std::vector<double> weights;
+  for (const Term item : items_of(m, a[1])) {
+    weights.push_back(m.engine.calculator.evaluate(item).to_double());
+    if (!(weights.back() >= 0) || std::isinf(weights.back())) raise_domain(m.program, "non_negative_weight", item);
+  }
+  const double total = std::accumulate(weights.begin(), weights.end(), 0.0);
+  if (total == 0) return false;
+  for (double& weight : weights) weight /= total;
+  std::vector<Term> literals(weights.size(), literal_term(kNever));
+  if (World* const world = m.engine.world) {
+    literals[world->draw(key, weights, m.site().position)] = literal_term(kAlways);
+  } else {
+    Id outcome = m.choices.of_draw(key, weights, m.site().position);
+    for (Term& literal : literals) literal = literal_term(Literal::of(outcome++));
+  }
+  return m.unify(a[2], m.heap.list(literals));
+}
+
+/// '$subquery'(Goal, Evidence, Pairs): each instance with its probability, from a separate inference.
+bool subquery(Machine& m, Arguments a) {
+  const Id module = m.module();
+  const Position position = m.site().position;
+  if (!a[0].is_callable()) raise_type(m.program, "callable", a[0]);
+  const World::Scope all_worlds(m.engine, nullptr);
+  Grounder grounder(m.engine);
+  grounder.add_query(m.store.intern(a[0]), module, position);
+  for (const Term literal : items_of(m, a[1])) grounder.add_evidence(m.store.intern(literal), module, position);
+  const Grounding grounding = grounder.finish();
+  const Marginals marginals = infer_exactly(m.program, grounding, {});
+  std::vector<Term> pairs;
+  for (Id i = 0; i < grounding.queries.size(); ++i) {
+    const Term probability = m.store.real(marginals.probabilities[i].to_double());
+    pairs.push_back(pair_of(m, m.heap.instantiate(grounding.queries[i].term), probability));
+  }
+  return m.unify(a[2], m.heap.list(pairs));
+}
+
+/// '$infer'(Goal, Options, Answer): a separate inference by any method.
+bool infer(Machine& m, Arguments a) {
+  const World::Scope all_worlds(m.engine, nullptr);
+  return m.engine.infer &&
+         m.unify(a[2], m.heap.instantiate(m.engine.infer(m.store.intern(a[0]), m.store.intern(a[1]))));
+}
+
+/// '$foreign'(Number, Goal, Instances).
+bool foreign(Machine& m, Arguments a) {
+  const auto number = static_cast<std::size_t>(integer_of(m, a[0]));
+  return number < m.engine.foreign_predicates.size() &&
+         m.unify(a[2], m.heap.instantiate(m.engine.foreign_predicates[number](m.store.intern(a[1]))));
+}
+
+World& sampled_world(Machine& m) {
+  if (m.engine.world == nullptr)
+    refuse("sample/2, value/2 and previous/2 need sampling: use haply sample or --method montecarlo");
+  return *m.engine.world;
+}
+
+/// '$value'(Atom, Value): what its distribution gave it, or else `true`.
+bool value(Machine& m, Arguments a) {
+  const Term drawn = sampled_world(m).value_of(m.store.intern(a[0]));
+  return m.unify(a[1], drawn ? m.heap.instantiate(drawn) : sym::kTrue);
+}
+
+bool previous(Machine& m, Arguments a) {
+  World& world = sampled_world(m);
+  world.is_previous_wanted = true;
+  return world.previous && m.unify(a[0], m.heap.instantiate(world.previous));
+}
+
+}  // namespace
+
+void define_probability_builtins(Program& program) {
+  define(program, {{"$choice", 3, choose},
+                   {"$outcomes", 3, outcomes},
+                   {"$subquery", 3, subquery},
+                   {"$infer", 3, infer},
+                   {"$foreign", 3, foreign},
+                   {"$value", 2, value},
+                   {"$previous", 1, previous}});
+  program.predicate(kSystemModule, Term::functor(program.store.symbol("$outcomes"), 3)).makes_choices = true;
+}
+
+}  // namespace haply

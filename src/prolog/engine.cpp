@@ -1,0 +1,80 @@
+#include "engine.hpp"
+
+#include <fmt/core.h>
+
+#include <utility>
+
+#include "program/analysis/linker.hpp"
+#include "program/loading/clauses.hpp"
+#include "prolog/builtins/builtins.hpp"
+#include "prolog/machine/machine.hpp"
+#include "sampling/lazy/world.hpp"
+
+namespace haply {
+
+Engine::Engine(Budget& budget, Environment environment)
+    : budget(budget),
+      environment(std::move(environment)),
+      program(budget),
+      loader(program, built_in_libraries(), this->environment.library_folders,
+             [this](const Directive& directive) { run_directive(directive); }),
+      calculator(program) {
+  calculator.value_of = [this](Term atom) { return World::value_in(*this, atom); };
+  define_builtins(program);
+  loader.load_core();
+  for (const std::string_view collector : {"findall", "all", "all_or_none"}) {
+    program.predicate(kSystemModule, Term::functor(program.store.symbol(collector), 3)).is_protected = true;
+  }
+}
+
+Predicate& Engine::compiled(Id module, Term skeleton, Id variable_count) {
+  const std::uint64_t key = program.store.compound(sym::kTuple, {Term::integer(module), skeleton}).bits();
+  if (const Id known = skeletons_.find(key); known != kNone) return *compiled_[known];
+  compiled_.push_back(&compile_goal(program, module, skeleton, variable_count));
+  skeletons_.insert(key);
+  return *compiled_.back();
+}
+
+Id Engine::add_site(Id module, Term goal, Position position) {
+  program.sites.push_back({&program.predicate(module, Term::functor(sym::of("?-"), 1)), goal, position});
+  return size_of(program.sites) - 1;
+}
+
+Network& Engine::network_of(const Reachability& relation) {
+  constexpr std::size_t kMostKept = 8;
+  for (Network& network : networks_) {
+    if (network.is_made_of(relation.sources)) return network;
+  }
+  if (networks_.size() == kMostKept) networks_.pop_front();
+  const Budget::Activity activity(budget, [] { return "indexing the network"; });
+  return networks_.emplace_back(relation.sources, budget);
+}
+
+void Engine::intervene(std::vector<std::pair<Term, bool>> forced) {
+  const auto mark = [&](bool is_intervened) {
+    for (const auto& [atom, value] : interventions) {
+      Predicate& name = program.predicate(kUserModule, atom.principal());
+      link(program, loader, name);
+      name.target->is_intervened = is_intervened;
+      ++program.version;
+    }
+  };
+  mark(false);
+  interventions = std::move(forced);
+  mark(true);
+}
+
+void Engine::warn(const std::string& message, Position position) const {
+  if (environment.warn) environment.warn(message, program.sources.locate(position));
+}
+
+void Engine::run_directive(const Directive& directive) {
+  Machine machine(*this);
+  const Term goal = sym::is_cons(directive.goal) ? program.store.compound("consult", {directive.goal}) : directive.goal;
+  const Term once = program.store.compound(sym::of("once"), {goal});
+  if (machine.solve(once, add_site(directive.module, directive.goal, directive.position)).empty()) {
+    warn(fmt::format("the directive {} failed", program.show(directive.goal)), directive.position);
+  }
+}
+
+}  // namespace haply

@@ -1,0 +1,41 @@
+#include "assumptions.hpp"
+
+namespace haply {
+
+bool Assumptions::add(Literal literal, Id scope) {
+  if (literal.atom() >= place_of_atom_.size()) {
+    place_of_atom_.resize(std::size_t{ground_.atom_count()} * 2, kNone);
+    place_of_choice_.resize(place_of_atom_.size(), kNone);
+  }
+  const Literal earlier = at(place_of_atom_[literal.atom()]);
+  if (earlier == literal) return true;
+  const Id choice = ground_.atom(literal.atom()).choice;
+  if (earlier == ~literal && (choice != kNone || !keeps_contradictions_)) return false;
+  if (choice != kNone) {
+    const Literal chosen = at(place_of_choice_[choice]);
+    if (!chosen.negated() && ground_.atom(chosen.atom()).choice == choice) {
+      return (chosen.atom() == literal.atom()) != literal.negated();
+    }
+    if (!literal.negated()) place_of_choice_[choice] = extent_.size;
+  }
+  place_of_atom_[literal.atom()] = extent_.size;
+  if (extent_.size == entries_.size()) entries_.emplace_back();
+  entries_[extent_.size++] = {literal, scope};
+  return true;
+}
+
+std::span<const Literal> Assumptions::since(Id start, Id height) {
+  selected_.clear();
+  for (Id place = start; place < extent_.size; ++place) {
+    if (entries_[place].scope > height) selected_.push_back(entries_[place].literal);
+  }
+  return selected_;
+}
+
+std::span<const Literal> Assumptions::all() {
+  selected_.clear();
+  for (Id place = extent_.base; place < extent_.size; ++place) selected_.push_back(entries_[place].literal);
+  return selected_;
+}
+
+}  // namespace haply

@@ -1,0 +1,236 @@
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include "machine.hpp"
+#include "term/walk.hpp"
+
+// A new tabled goal is solved to the end before its caller sees an answer. A call of a goal that is still being
+// solved is suspended as a consumer, and resumed for each answer by the leader of the goals that need each other.
+
+namespace haply {
+namespace {
+
+constexpr Instruction kNewAnswer{Op::NewAnswer};
+
+}  // namespace
+
+Machine::Code Machine::call_tabled(Predicate& predicate) {
+  const std::span<const Term> arguments(registers_.data(), predicate.functor.arity());
+  variables_.clear();
+  const Term goal = store.intern(predicate.functor.name(), arguments, variables_);
+  engine.budget.spend(8);
+  if (exploration.weighs_calls() || exploration.horizon.arc_count > 0) [[unlikely]] {
+    if (const Code code = call_at_horizon(predicate, goal)) return code;
+  }
+  const auto [table, is_new] = tables_.open(predicate, goal, engine.effects);
+  if (predicate.is_condition) variables_.clear();
+  if (!is_new) return use_table(table);
+
+  const Id agenda_start = size_of(tables_.agenda());
+  scratch_.assign(arguments.begin(), arguments.end());
+  scratch_.insert(scratch_.end(), variables_.begin(), variables_.end());
+  push(ChoicePoint::Kind::Generator, scratch_).tabled = {table, agenda_start, kNone, agenda_start};
+  // The stored form of a ground argument need not be walked again by the calls below.
+  for (Id i = 0; i < arguments.size(); ++i) {
+    if (goal[i].is_constant()) registers_[i] = goal[i];
+  }
+  table_ = table;
+  assumptions.start_afresh();
+  set_mode(Mode::Set);
+  continuation_ = sym::kNil;
+  continuation_ = frame(&kNewAnswer, variables_);
+  if (predicate.is_intervened) [[unlikely]]
+    record_forced_answers(predicate);
+  return resolve(predicate);
+}
+
+void Machine::record_forced_answers(const Predicate& predicate) {
+  for (const auto& [atom, value] : engine.interventions) {
+    const Heap::Checkpoint start = heap.checkpoint();
+    bool matches = value && atom.principal() == predicate.functor;
+    for (Id i = 0; matches && i < atom.arity(); ++i) matches = heap.unify(registers_[i], atom[i]);
+    if (matches) record_answer(true);
+    heap.restore(start);
+  }
+}
+
+bool Machine::is_forced(const Table& table, std::span<const Term> values) {
+  scratch_.assign(values.begin(), values.end());
+  const Term atom = store.intern(heap.instantiate(table.goal, scratch_));
+  return std::ranges::count(engine.interventions, atom, &std::pair<Term, bool>::first) > 0;
+}
+
+Machine::Code Machine::call_condition(Predicate& predicate, bool is_negated) {
+  if (predicate.version != program.version) relink(predicate);
+  const auto arguments = std::span(registers_).first(predicate.functor.arity());
+  const auto binds_nothing = [&] {
+    return is_negated || std::all_of(arguments.begin(), arguments.end(),
+                                     [&](Term argument) { return is_ground(engine.budget, argument); });
+  };
+  if (predicate.is_uncertain && binds_nothing()) return call_tabled(predicate);
+  set_mode(is_negated ? Mode::Set : Mode::First);
+  return resolve(predicate);
+}
+
+// The goal's arguments are in the registers, and its variables in `variables_`.
+Machine::Code Machine::use_table(Id id) {
+  const Table& table = tables_[id];
+  if (table.predicate->is_condition) return use_condition(id);
+  if (!table.is_complete()) {
+    suspend(id);
+    return &kFail;
+  }
+  if (exploration.is_partial() && table.is_uncertain && mode() != Mode::Set) throw Horizon::NeedsWhole();
+  if (table.repeats && !table.is_cyclic && !table.predicate->is_declared_tabled && !table.predicate->is_intervened) {
+    // The table has lost how often, and in which order, the answers were proved.
+    if (mode() == Mode::Bag || (mode() == Mode::First && table.first_answer != table.last_answer)) {
+      return resolve(*table.predicate);
+    }
+    if (table_ != kNone) tables_[table_].repeats = true;
+  }
+  if (table.first_answer == kNone) return &kFail;
+  push(ChoicePoint::Kind::Answers, variables_).tabled = {id, kNone, kNone, 0};
+  return next_answer();
+}
+
+Machine::Code Machine::use_condition(Id id) {
+  if (!tables_[id].is_complete()) {
+    // Whether it holds is left to the ground program, where its atom will get its rules.
+    tables_.depend_on(id);
+    assumptions.keep_contradictions();
+    if (const auto [answer, is_new] = tables_.add_answer(id, sym::kNil); is_new) {
+      tables_.answer(answer).literal = Literal::of(ground.add_atom());
+      tables_[id].is_uncertain = true;
+    }
+  }
+  if (tables_[id].first_answer == kNone) return &kFail;
+  const TabledAnswer& answer = tables_.answer(tables_[id].first_answer);
+  return answer.is_certain || assumptions.assume(answer.literal) ? &kProceed : &kFail;
+}
+
+void Machine::suspend(Id table) {
+  tables_.depend_on(table);
+  variables_.push_back(continuation_);
+  Consumer consumer{.state = heap.snapshot(heap.compound(sym::kTuple, variables_)), .table = table, .caller = table_};
+  if (holds_mark(consumer.state)) {
+    refuse(
+        fmt::format("{} depends on itself through findall, a cut or the condition of an if-then-else, "
+                    "which need all its answers first",
+                    program.show(tables_[table].goal)));
+  }
+  const std::span<const Literal> assumed = assumptions.since(assumptions.extent().base);
+  consumer.assumed.assign(assumed.begin(), assumed.end());
+  tables_.add_consumer(std::move(consumer));
+}
+
+Machine::Code Machine::resume(Id id) {
+  const Consumer& consumer = tables_.consumer(id);
+  const std::span<const Term> state = heap.revive(consumer.state).arguments();
+  continuation_ = state.back();
+  table_ = consumer.caller;
+  assumptions.start_afresh();
+  // A contradiction may show only now, since the tables called in between hid its first half.
+  if (!std::ranges::all_of(consumer.assumed, [&](Literal literal) { return assumptions.assume(literal); }))
+    return &kFail;
+  push(ChoicePoint::Kind::Answers, state.first(state.size() - 1)).tabled = {consumer.table, consumer.last_answer, id,
+                                                                            0};
+  return next_answer();
+}
+
+Machine::Code Machine::next_answer() {
+  ChoicePoint& choice = stack_.back();
+  const Id consumer = choice.tabled.consumer;
+  const Id id = tables_.next_answer(choice.tabled.table, choice.tabled.last);
+  if (id == kNone) {
+    tables_.consumer(consumer).is_due = false;
+    tables_.consumer(consumer).last_answer = choice.tabled.last;
+    cut_to(stack_.size() - 1);
+    return &kFail;
+  }
+  choice.tabled.last = id;
+  const TabledAnswer& answer = tables_.answer(id);
+  const bool is_unknown = answer.values == kUnknownAnswer;
+  const std::span<const Term> variables = std::span(saved_arguments_).subspan(choice.first_argument);
+  const Term values = heap.instantiate(answer.values);
+  for (Id i = 0; i < variables.size() && !is_unknown; ++i) {
+    heap.unify(variables[i], variables.size() == 1 ? values : values[i]);
+  }
+  if (consumer == kNone && answer.next == kNone) cut_to(stack_.size() - 1);
+  engine.budget.spend(2);
+  const Id scope = answer.is_certain ? Assumptions::kEverywhere : Assumptions::kOwnBranch;
+  return !assumptions.assume(answer.literal, scope) ? &kFail : is_unknown ? give_unknown_answer() : &kProceed;
+}
+
+// The clauses of the newest generator are exhausted.
+Machine::Code Machine::schedule() {
+  ChoicePoint& choice = stack_.back();
+  const Id table = choice.tabled.table;
+  if (tables_.is_leader(table)) {
+    while (choice.tabled.last < tables_.agenda().size()) {
+      const Id consumer = tables_.agenda()[choice.tabled.last++];
+      if (tables_.consumer(consumer).is_due) return resume(consumer);
+    }
+    tables_.complete(table, choice.tabled.agenda_start, engine.effects);
+  }
+  const auto arguments = saved_arguments_.begin() + choice.first_argument;
+  const auto variables = arguments + tables_[table].predicate->functor.arity();
+  std::copy(arguments, variables, registers_.begin());
+  variables_.assign(variables, saved_arguments_.end());
+  cut_to(stack_.size() - 1);
+  return use_table(table);
+}
+
+void Machine::record_answer(bool is_imposed) {
+  const std::span<const Term> variables = continuation_.arguments().subspan(kFrameHeader);
+  if (tables_[table_].predicate->is_intervened && !is_imposed && is_forced(tables_[table_], variables)) [[unlikely]]
+    return;
+  if (exploration.weighs_calls() && !variables.empty() && is_beyond_horizon(tables_[table_])) [[unlikely]] {
+    assumptions.assume(open_beyond(0));
+    give_unknown_answer();
+    return;
+  }
+  variables_.clear();
+  const Term values = variables.empty()       ? sym::kNil
+                      : variables.size() == 1 ? store.intern(variables[0], variables_)
+                                              : store.intern(sym::kTuple, variables, variables_);
+  engine.budget.spend(6);
+  const auto [answer, is_new] = tables_.add_answer(table_, values);
+  Table& table = tables_[table_];
+  table.repeats |= !is_new;
+  if (!tables_.answer(answer).is_certain) note_answer(table_, answer, variables);
+
+  // One certain solution settles a condition. Its generator is the newest unless other tables are incomplete.
+  if (table.predicate->is_condition && tables_.answer(answer).is_certain && tables_.is_newest(table_)) {
+    std::size_t height = stack_.size();
+    while (stack_[height - 1].kind != ChoicePoint::Kind::Generator &&
+           stack_[height - 1].kind != ChoicePoint::Kind::Stop &&
+           (stack_[height - 1].kind != ChoicePoint::Kind::Answers || stack_[height - 1].tabled.consumer == kNone)) {
+      --height;
+    }
+    cut_to(height);
+  }
+}
+
+void Machine::note_answer(Id table_id, Id id, std::span<const Term> values) {
+  Table& table = tables_[table_id];
+  TabledAnswer& answer = tables_.answer(id);
+  answer.is_certain = assumptions.since(assumptions.extent().base).empty();
+  const std::span<const Literal> body = assumptions.all();
+  const bool is_first_proof = answer.literal == kNever;
+  if (is_first_proof && !body.empty()) {
+    Term name;
+    if (!table.predicate->is_condition && answer.values != kUnknownAnswer) {
+      scratch_.assign(values.begin(), values.end());
+      name = store.intern(heap.instantiate(table.goal, scratch_));
+    }
+    const ClauseTable& clauses = table.predicate->clauses;
+    answer.literal = Literal::of(ground.add_atom(name, clauses[0].position));
+    table.is_uncertain |= !answer.is_certain;
+  }
+  if (answer.literal != kNever) ground.add_rule(answer.literal.atom(), body);
+  if (body.empty()) answer.literal = kAlways;
+  if (exploration.weighs_calls()) note_cost(answer.literal, is_first_proof);
+}
+
+}  // namespace haply

@@ -1,0 +1,116 @@
+#include "lazy_sampling.hpp"
+
+#include <fmt/core.h>
+
+#include "exact/inference.hpp"
+#include "grounder/deepening.hpp"
+#include "program/transaction.hpp"
+
+namespace haply {
+
+LazySampling::LazySampling(Engine& engine, const Goals& goals, std::uint64_t seed)
+    : engine_(engine), seed_(seed), world_(engine), scope_(engine, &world_), machine_(engine) {
+  linearize_closures(engine.program);
+  for (const Subject& query : goals.queries) {
+    queries_.push_back(call_of(query));
+    if (query.term.is_constant()) number_of(query.term, query.position);
+  }
+  for (const Subject& literal : goals.evidence) {
+    evidence_.push_back(call_of(literal));
+    if (literal.term.is_constant()) continue;
+    engine.program.fail(
+        ErrorKind::NonGround, literal.position,
+        fmt::format("this program is sampled one world at a time, so the evidence {} must have no variables",
+                    engine.program.show(literal.term)));
+  }
+}
+
+LazySampling::Call LazySampling::call_of(const Subject& subject) {
+  require_one_start_of_trials(engine_.program, subject);
+  const Term goal =
+      subject.term.is_constant() ? engine_.program.store.compound(sym::of("once"), {subject.term}) : subject.term;
+  return {subject, goal, engine_.add_site(kUserModule, subject.term, subject.position)};
+}
+
+Id LazySampling::number_of(Term instance, Position position) {
+  const auto [number, is_new] = numbers_.insert(instance.bits());
+  if (is_new) instances_.push_back({instance, position});
+  return number;
+}
+
+// Only a loop through negation leaves a condition on an answer.
+std::vector<Solution> LazySampling::solve(const Call& call) {
+  std::vector<Solution> solutions = machine_.solve(call.goal, call.site);
+  std::erase_if(solutions, [&](const Solution& solution) {
+    if (solution.literal == kAlways) return false;
+    return infer_exactly(engine_.program, {Extractor(machine_.ground).extract({&solution.literal, 1}, {})}, {})
+        .probabilities[0]
+        .is_zero();
+  });
+  return solutions;
+}
+
+bool LazySampling::draw(std::uint64_t number) {
+  Store& store = engine_.program.store;
+  const Trial trial(engine_.program);
+  engine_.budget.spend(20);
+  world_.start(Random(seed_, number));
+  machine_.forget();
+  if (std::ranges::any_of(evidence_, [&](const Call& call) { return solve(call).empty(); })) return false;
+  holding_.clear();
+  for (const Call& call : queries_) {
+    for (const Solution& solution : solve(call))
+      holding_.push_back(
+          number_of(call.subject.term.is_constant() ? call.subject.term : solution.instance, call.subject.position));
+  }
+  sort_unique(holding_);
+  if (!world_.is_previous_wanted) return true;
+  std::vector<Term> pairs;
+  for (const Id place : holding_) {
+    const Term value = world_.value_of(instances_[place].term);
+    pairs.push_back(store.compound(sym::of("-"), {instances_[place].term, value ? value : sym::kTrue}));
+  }
+  world_.previous = store.list(pairs);
+  return true;
+}
+
+Sampler LazySampling::sampler() {
+  constexpr std::uint64_t kWorldsPerBlock = 16;
+  const auto source = [this](std::uint64_t block, std::uint64_t most, Budget&) {
+    Tally tally;
+    for (; tally.tried < kWorldsPerBlock && tally.accepted < most; ++tally.tried) {
+      if (!draw(block * kWorldsPerBlock + tally.tried)) continue;
+      tally += Tally::of(0, 1);
+      tally.hits.resize(instances_.size());
+      for (const Id place : holding_) tally.hits[place] += 1;
+    }
+    return tally;
+  };
+  return {.method = evidence_.empty() ? "lazy sampling" : "lazy sampling, rejecting those against the evidence",
+          .make_source = [source](Budget&) { return source; },
+          .is_parallel = false,
+          .patience = 1 << 24};
+}
+
+std::optional<Grounding> ground_for_sampling(Engine& engine, const Goals& goals) {
+  struct Silence {
+    Environment& environment;
+    Environment own = environment;
+    ~Silence() { environment = std::move(own); }
+  } const silence{engine.environment};
+  engine.environment.write = engine.environment.write_diagnostic = [](std::string_view) {};
+  const Id effects = engine.effects;
+  const Trial trial(engine.program);
+  try {
+    Grounder grounder(engine);
+    const double allowance = work_to_ground(engine.program);
+    grounder.add(goals, {.allowance = allowance});
+    if (engine.effects == effects) return grounder.finish();
+  } catch (const Turn::Over&) {
+  } catch (const Error& error) {
+    if (error.kind() != ErrorKind::Unsupported && error.kind() != ErrorKind::Memory) throw;
+  }
+  return std::nullopt;
+}
+
+}  // namespace haply

@@ -1,0 +1,50 @@
+#pragma once
+
+#include "grounder/grounder.hpp"
+#include "sampling/estimate.hpp"
+#include "world.hpp"
+
+namespace haply {
+
+/// Runs the goals as plain Prolog in one world after another. Nothing is grounded, so the program may be infinite,
+/// cut after uncertain goals and change its database. Each world starts from the database as it was.
+class LazySampling {
+ public:
+  LazySampling(Engine& engine, const Goals& goals, std::uint64_t seed);
+
+  /// Whether the evidence holds in that world. If so, `holding` tells of the queries.
+  bool draw(std::uint64_t number);
+  /// The ground queries, then the instances of the others as they are met.
+  [[nodiscard]] const std::vector<Subject>& instances() const { return instances_; }
+  /// Places among the instances.
+  [[nodiscard]] const std::vector<Id>& holding() const { return holding_; }
+  [[nodiscard]] const World& world() const { return world_; }
+  [[nodiscard]] Sampler sampler();
+
+ private:
+  struct Call {
+    Subject subject;
+    Term goal;
+    Id site;
+  };
+
+  Call call_of(const Subject& subject);
+  Id number_of(Term instance, Position position);
+  std::vector<Solution> solve(const Call& call);
+
+  Engine& engine_;
+  std::uint64_t seed_;
+  World world_;
+  World::Scope scope_;
+  Machine machine_;
+  std::vector<Call> queries_;
+  std::vector<Call> evidence_;
+  KeyNumbering numbers_;
+  std::vector<Subject> instances_;
+  std::vector<Id> holding_;
+};
+
+/// Nothing if the goals need lazy sampling: grounding is refused, has side effects, or goes on for too long.
+std::optional<Grounding> ground_for_sampling(Engine& engine, const Goals& goals);
+
+}  // namespace haply

@@ -1,0 +1,75 @@
+#include "world.hpp"
+
+#include <fmt/core.h>
+
+#include "distributions.hpp"
+#include "prolog/machine/machine.hpp"
+
+namespace haply {
+
+World* World::Scope::enter(World* world) {
+  Program& program = engine_.program;
+  if (std::exchange(program.is_one_world, world != nullptr) != (world != nullptr)) ++program.version;
+  return std::exchange(engine_.world, world);
+}
+
+Term World::value_in(Engine& engine, Term atom) {
+  Program& program = engine.program;
+  const Predicate* const predicate = program.find(kUserModule, atom.principal());
+  const auto gives_it_a_value = [&](const AnnotatedDisjunction& clause) {
+    return clause.home == predicate && is_distribution(program.store, clause.labels[0]);
+  };
+  if (predicate == nullptr || std::ranges::none_of(program.disjunctions, gives_it_a_value)) return {};
+  atom = program.store.intern(atom);
+  if (engine.world == nullptr)
+    refuse(fmt::format("the value of {} needs sampling: use haply sample or --method montecarlo", program.show(atom)));
+  if (!engine.world->value_of(atom)) Machine(engine).solve(atom, engine.add_site(kUserModule, atom, kNowhere));
+  return engine.world->value_of(atom);
+}
+
+void World::start(Random random) {
+  // Labels that are computed from drawn values make new choices in every world.
+  constexpr Id kMostKept = 1 << 22;
+  for (const Id outcome : outcomes_) drawn_[ground_.atom(outcome).choice] = kNone;
+  outcomes_.clear();
+  if (!choices_ || ground_.choice_count() > kMostKept) choices_.emplace(engine_, heap_, ground_ = {});
+  if (!values_.empty()) valued_ = {};
+  values_.clear();
+  random_ = random;
+}
+
+Id World::outcome_of(Id choice) {
+  if (choice >= drawn_.size()) drawn_.resize(ground_.choice_count(), kNone);
+  if (drawn_[choice] == kNone) drawn_[choice] = outcomes_.emplace_back(ground_.draw(choice, random_));
+  return drawn_[choice];
+}
+
+bool World::has_head(Id disjunction, Id head, Term grounding) {
+  const AnnotatedDisjunction& clause = engine_.program.disjunctions[disjunction];
+  const Heap::Checkpoint start = heap_.checkpoint();
+  bool holds = true;
+  if (clause.heads.size() == 1 && is_distribution(engine_.program.store, clause.labels[0])) {
+    const auto [atom, label] = choices_->instances(clause, engine_.program.store.intern(grounding))[0];
+    if (!value_of(atom)) {
+      const Term value = draw_value(engine_, engine_.program.store.intern(label), random_, clause.position);
+      valued_.insert(atom.bits());
+      values_.push_back(value);
+    }
+  } else {
+    holds = has(choices_->of_head(disjunction, head, grounding).atom());
+  }
+  heap_.restore(start);
+  return holds;
+}
+
+Id World::draw(Term key, std::span<const double> weights, Position position) {
+  const Id first = choices_->of_draw(key, weights, position);
+  return outcome_of(ground_.atom(first).choice) - first;
+}
+
+Term World::value_of(Term atom) const {
+  const Id place = valued_.find(atom.bits());
+  return place == kNone ? Term() : values_[place];
+}
+
+}  // namespace haply

@@ -1,0 +1,272 @@
+#include "policy_search.hpp"
+
+#include "base/id_table.hpp"
+#include "exact/strategies.hpp"
+#include "likeliest.hpp"
+
+namespace haply {
+namespace {
+
+void adopt(Score& score, const Policy& policy) {
+  for (Id decision = 0; decision < policy.size(); ++decision) score.set(decision, policy[decision]);
+}
+
+/// The best values of some decisions that share no term with the others.
+class GroupSearch {
+ public:
+  GroupSearch(Score& score, std::span<const Id> decisions, Incumbent& best, Budget& budget)
+      : score_(score), decisions_(decisions.begin(), decisions.end()), best_(best), budget_(budget) {}
+
+  void run() {
+    // Tables pay where many decisions are loosely linked.
+    constexpr std::size_t kFewDecisions = 30;
+    const bool is_concave = score_.has_diminishing_returns() &&
+                            std::ranges::all_of(decisions_, [&](Id decision) { return score_.may_fail(decision); });
+    if (!score_.is_additive() || (is_concave && decisions_.size() <= kFewDecisions) || !eliminate()) {
+      is_concave ? follow_tangents() : score_.has_diminishing_returns() ? narrow() : branch();
+    }
+    for (const Id decision : decisions_) score_.set(decision, best_.policy[decision]);
+  }
+
+ private:
+  enum : Id { Taken, Left };
+
+  /// Tabulates each term, and finds the best sum along a junction tree. Returns false if that is too much work.
+  bool eliminate() {
+    constexpr double kMostWork = 1e8;
+    std::vector<Id> terms;
+    FactorGraph graph;
+    KeyNumbering variables;
+    std::vector<std::pair<Id, Id>> options;
+    const auto add_row = [&](FactorGraph::Table& table, double value, Id option) {
+      table.rows.push_back(
+          {table.rows.size(),
+           graph.circuit.inputs.emplace_back(Circuit::Input{graph.circuit.add_scalar(), option, value}).node});
+    };
+    for (const Id decision : decisions_) {
+      terms.insert(terms.end(), score_.terms_of(decision).begin(), score_.terms_of(decision).end());
+      variables.insert(decision);
+      FactorGraph::Table& table =
+          graph.tables.emplace_back(FactorGraph::Table{{graph.add_variable({score_.option_count(decision)})}});
+      for (Id value = 0; value < score_.option_count(decision); ++value) {
+        add_row(table, score_.direct_utility(decision, value), size_of(options));
+        options.emplace_back(decision, value);
+      }
+    }
+    sort_unique(terms);
+    const auto row_count = [&](Id term) {
+      const std::span<const Id> scope = score_.decisions_of(term);
+      return std::accumulate(scope.begin(), scope.end(), 1.0,
+                             [&](double count, Id decision) { return count * score_.option_count(decision); });
+    };
+    double work = 0;
+    for (const Id term : terms) work += row_count(term) * static_cast<double>(score_.work_of(term) + 20);
+    if (work > kMostWork) return false;
+    for (const Id term : terms) {
+      FactorGraph::Table& table = graph.tables.emplace_back();
+      for (const Id decision : score_.decisions_of(term)) table.scope.push_back(variables.find(decision));
+      for (std::uint64_t row = 0; static_cast<double>(row) < row_count(term); ++row) {
+        graph.decode(table, row, [&](Id variable, Id value) { score_.set(decisions_[variable], value); });
+        add_row(table, score_.term_value(term), kNone);
+      }
+    }
+    try {
+      Turn turn(budget_, kMostWork);
+      const Circuit circuit = std::move(attempt_dense(graph, Wanted::Circuits)->run(turn).circuits[0]);
+      const std::vector<Id> chosen = best_term(circuit, &Circuit::Input::weight, budget_).value();
+      for (const Id option : chosen) score_.set(options[option].first, options[option].second);
+    } catch (const Turn::Over&) {
+      return false;
+    }
+    best_.offer(score_);
+    return true;
+  }
+
+  /// Branch and bound, on the decisions with the most terms first.
+  void branch() {
+    struct Branch {
+      double bound;
+      Id depth;
+      Id value;
+    };
+    std::ranges::stable_sort(decisions_, std::greater(), [&](Id decision) { return score_.terms_of(decision).size(); });
+    Id depth = size_of(decisions_);
+    for (std::vector<Branch> stack{{HUGE_VAL, 0, 0}}; !stack.empty();) {
+      const Branch next = stack.back();
+      stack.pop_back();
+      if (!best_.may_lose_to(next.bound)) continue;
+      while (depth > next.depth) score_.set(decisions_[--depth], kNone);
+      if (next.depth > 0) score_.set(decisions_[next.depth - 1], next.value);
+      if (next.depth == decisions_.size()) {
+        best_.offer(score_);
+        continue;
+      }
+      depth = next.depth + 1;
+      const Id count = score_.option_count(decisions_[next.depth]);
+      for (Id value = 0; value < count; ++value) {
+        score_.set(decisions_[next.depth], value);
+        stack.push_back({score_.total(), depth, value});
+      }
+      std::ranges::stable_sort(std::span(stack).last(count), {}, &Branch::bound);
+    }
+  }
+
+  /// With diminishing returns, an action gains most beside the fewest others and least beside all that are still open.
+  /// That settles many, and bounds the rest from both ends.
+  void narrow() {
+    for (std::vector<Policy> stack{Policy(decisions_.size(), kNone)}; !stack.empty();) {
+      Policy policy = std::move(stack.back());
+      stack.pop_back();
+      const auto look = [&](Id open_value) {
+        for (Id i = 0; i < policy.size(); ++i) score_.set(decisions_[i], policy[i] == kNone ? open_value : policy[i]);
+        std::vector<double> gains = score_.gains(decisions_);
+        best_.offer(score_);
+        return std::pair(score_.total(), std::move(gains));
+      };
+      const auto [least_score, high] = look(Left);
+      const auto [most_score, low] = look(Taken);
+      double bound = HUGE_VAL;
+      for (int tenths = 0; tenths <= 10; ++tenths) {
+        const double share = tenths / 10.0;
+        double mixed = share * least_score + (1 - share) * most_score;
+        for (Id i = 0; i < policy.size(); ++i)
+          mixed += policy[i] == kNone ? std::max(share * high[i], (share - 1) * low[i]) : 0;
+        bound = std::min(bound, mixed);
+      }
+      if (!best_.may_lose_to(bound) || !contains(policy, kNone)) continue;
+      const Policy before = policy;
+      Id pivot = kNone;
+      for (Id i = 0; i < policy.size(); ++i) {
+        if (policy[i] != kNone) continue;
+        policy[i] = high[i] <= 0 ? Left : low[i] >= 0 ? Taken : kNone;
+        if (pivot == kNone || high[i] - low[i] > high[pivot] - low[pivot]) pivot = i;
+      }
+      if (policy == before) {
+        const bool leans_to_action = high[pivot] + low[pivot] > 0;
+        stack.emplace_back(policy)[pivot] = leans_to_action ? Left : Taken;
+        policy[pivot] = leans_to_action ? Taken : Left;
+      }
+      stack.push_back(std::move(policy));
+    }
+  }
+
+  /// Climbs the concave score over parts of the open actions. Each tangent on the way bounds it, and may settle some.
+  /// Returns false if no policy there can beat the best.
+  bool climb(Policy& policy, std::vector<double>& all_parts) {
+    constexpr int kSteps = 12;
+    std::vector<double> slopes;
+    std::vector<double> last_slopes(policy.size());
+    std::vector<double> last_parts = all_parts;
+    for (int step = 0; step < kSteps && contains(policy, kNone); ++step) {
+      std::vector<Id> open;
+      for (Id i = 0; i < policy.size(); ++i) {
+        score_.set(decisions_[i], policy[i]);
+        if (policy[i] == kNone) open.push_back(i);
+      }
+      const std::vector<double> parts = select(all_parts, open);
+      double bound = score_.tangent(select(decisions_, open), parts, slopes);
+      double moved = 0;
+      double bent = 0;
+      double steepest = 1e-300;
+      for (Id j = 0; j < open.size(); ++j) {
+        bound += std::max(slopes[j], 0.0) - slopes[j] * parts[j];
+        const double move = parts[j] - std::exchange(last_parts[open[j]], parts[j]);
+        moved += move * move;
+        bent += move * (std::exchange(last_slopes[open[j]], slopes[j]) - slopes[j]);
+        steepest = std::max(steepest, std::abs(slopes[j]));
+      }
+      if (!best_.may_lose_to(bound)) return false;
+      // Barzilai and Borwein's step.
+      const double stride = bent > 0 ? moved / bent : 0.25 / steepest;
+      for (Id j = 0; j < open.size(); ++j) {
+        all_parts[open[j]] = std::clamp(parts[j] + stride * slopes[j], 0.0, 1.0);
+        if (!best_.may_lose_to(bound - std::abs(slopes[j]))) policy[open[j]] = slopes[j] > 0 ? Taken : Left;
+      }
+    }
+    return true;
+  }
+
+  void follow_tangents() {
+    std::vector stack{std::pair(Policy(decisions_.size(), kNone), std::vector(decisions_.size(), 0.5))};
+    while (!stack.empty()) {
+      auto [policy, parts] = std::move(stack.back());
+      stack.pop_back();
+      if (!climb(policy, parts)) continue;
+      Id pivot = kNone;
+      for (Id i = 0; i < policy.size(); ++i) {
+        score_.set(decisions_[i], policy[i] != kNone ? policy[i] : parts[i] > 0.5 ? Taken : Left);
+        if (policy[i] == kNone && (pivot == kNone || std::abs(parts[i] - 0.5) < std::abs(parts[pivot] - 0.5)))
+          pivot = i;
+      }
+      best_.offer(score_);
+      if (pivot == kNone) continue;
+      for (const bool is_nearer : {false, true})
+        stack.emplace_back(policy, parts).first[pivot] = is_nearer == (parts[pivot] > 0.5) ? Taken : Left;
+    }
+  }
+
+  Score& score_;
+  std::vector<Id> decisions_;
+  Incumbent& best_;
+  Budget& budget_;
+};
+
+}  // namespace
+
+bool Incumbent::offer(Score& candidate) {
+  const double total = candidate.total();
+  if (policy.size() == candidate.policy().size() && !may_lose_to(total)) return false;
+  policy = candidate.policy();
+  score = total;
+  return true;
+}
+
+void climb_hills(Score& score, std::size_t runs, std::uint64_t seed, Incumbent& best) {
+  const Id count = size_of(score.policy());
+  for (std::size_t run = 0; run < runs; ++run) {
+    Random random(seed, run);
+    for (Id decision = 0; decision < count; ++decision)
+      score.set(decision,
+                run == 0 ? score.idle_option(decision) : static_cast<Id>(random() % score.option_count(decision)));
+    Incumbent own;
+    own.offer(score);
+    best.offer(score);
+    for (Id decision = 0, unchanged = 0; unchanged < count; decision = (decision + 1) % count, ++unchanged) {
+      for (Id value = 0; value < score.option_count(decision); ++value) {
+        if (value == own.policy[decision]) continue;
+        score.set(decision, value);
+        if (own.offer(score)) best.offer(score), unchanged = 0;
+      }
+      score.set(decision, own.policy[decision]);
+    }
+  }
+}
+
+void find_optimum(Score& score, Incumbent& best, Budget& budget) {
+  const Id count = size_of(best.policy);
+  DisjointSets linked(count);
+  for (Id term = 0; term < score.term_count(); ++term) {
+    for (const Id decision : score.decisions_of(term)) linked.unite(decision, score.decisions_of(term)[0]);
+  }
+  std::vector<std::pair<Id, Id>> keyed;
+  for (Id decision = 0; decision < count; ++decision)
+    keyed.emplace_back(score.is_additive() ? linked.find(decision) : 0, decision);
+  const auto groups = Lists<Id>::group(count, keyed);
+  adopt(score, best.policy);
+  for (Id group = 0; group < groups.size(); ++group) {
+    if (!groups[group].empty()) GroupSearch(score, groups[group], best, budget).run();
+  }
+}
+
+void prefer_inaction(Score& score, Incumbent& best) {
+  adopt(score, best.policy);
+  for (Id decision = 0; decision < best.policy.size(); ++decision) {
+    score.set(decision, score.idle_option(decision));
+    const Incumbent idle{{}, score.total()};
+    if (!idle.may_lose_to(best.score)) best.policy[decision] = score.idle_option(decision);
+    score.set(decision, best.policy[decision]);
+  }
+  best.score = score.total();
+}
+
+}  // namespace haply

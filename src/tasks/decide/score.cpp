@@ -1,0 +1,259 @@
+#include "score.hpp"
+
+#include "exact/exact.hpp"
+#include "ground/passes/relax.hpp"
+#include "ground/passes/simplify.hpp"
+
+// Each option of a decision gets a switch that says whether it may be taken. With the switches of all open options on,
+// what is possibly true bounds what any policy can make true. With one on for each decision, it is what is true.
+
+namespace haply {
+namespace {
+
+/// Whether each way to a query needs at most one decision, and needs it taken.
+bool is_coverage(const Problem& problem, const Relaxation& relaxation) {
+  const GroundProgram& program = problem.program;
+  const auto hangs = [&](Literal literal) { return relaxation.hangs_on_unknown(literal); };
+  const auto is_action = [&](Literal literal) {
+    return !hangs(literal) ||
+           (!literal.negated() && (!program.atom(literal.atom()).is_outcome() || program.is_fact(literal.atom())));
+  };
+  for (Id atom = 0; atom < program.atom_count(); ++atom) {
+    for (const auto body : program.bodies(atom)) {
+      if (std::ranges::count_if(body, hangs) > 1 || !std::ranges::all_of(body, is_action)) return false;
+    }
+  }
+  return std::ranges::all_of(problem.queries, is_action);
+}
+
+/// For each choice that is used once, beside a fact that is used only there: that fact's probability. Else 1.
+std::vector<double> chances_of_success(const Problem& problem, const std::vector<bool>& is_decision) {
+  const GroundProgram& program = problem.program;
+  const std::vector<Id> uses = count_uses(problem);
+  const auto is_private = [&](Literal literal) {
+    return !literal.negated() && program.is_fact(literal.atom()) && uses[program.atom(literal.atom()).choice] == 1;
+  };
+  std::vector<double> chances(program.choice_count(), 1);
+  for (Id head = 0; head < program.atom_count(); ++head) {
+    for (const auto body : program.bodies(head)) {
+      double chance = 1;
+      Id action = kNone;
+      for (const Literal literal : body) {
+        if (!is_private(literal)) continue;
+        const Atom& fact = program.atom(literal.atom());
+        is_decision[fact.choice] ? void(action = fact.choice) : void(chance *= fact.weight);
+      }
+      if (action != kNone && chance > 0) chances[action] = chance;
+    }
+  }
+  return chances;
+}
+
+/// Only the weights of the switches change, so opposite arcs of any other facts may be tied.
+Problem with_tied_arcs(Problem problem, std::span<const Id> switches, Budget& budget) {
+  const std::size_t query_count = problem.queries.size();
+  // What is asked is never tied.
+  for (const Id on : switches) {
+    if (on != kNone) problem.queries.push_back(Literal::of(on));
+  }
+  const Problem simple = simplify(problem, Preserving::Worlds, budget);
+  problem = tie_opposite_arcs(simple, Recursion(simple.program)).value_or(problem);
+  problem.queries.resize(query_count);
+  return problem;
+}
+
+}  // namespace
+
+Score::Score(const DecisionProblem& source, bool prefers_small_terms, Budget& budget)
+    : budget_(budget), policy_(source.decisions.size(), kNone), may_underflow_(!source.problem.evidence.empty()) {
+  const GroundProgram& program = source.problem.program;
+  std::vector<bool> is_decision(program.choice_count());
+  for (const Id choice : source.decisions) is_decision[choice] = true;
+  Problem relaxed;
+  OutcomeSwitches switches(program, Outlook::Possible, relaxed.program);
+  Relaxation relaxation(program, is_decision, std::ref(switches), relaxed.program, budget);
+  const bool steers_evidence = std::ranges::any_of(
+      source.problem.evidence, [&](Literal literal) { return relaxation.hangs_on_unknown(literal); });
+  std::vector<Literal> sure_evidence;
+  for (const Literal literal : source.problem.evidence) {
+    relaxed.evidence.push_back(relaxation.image(literal, Outlook::Possible));
+    sure_evidence.push_back(relaxation.image(literal, Outlook::Sure));
+  }
+  const Literal condition = steers_evidence ? relaxed.program.conjoin(std::exchange(relaxed.evidence, {})) : kAlways;
+
+  // A cost is a gain for the opposite, less a constant.
+  Problem gains{program};
+  std::vector<double> utilities;
+  std::vector<double> direct(program.atom_count());
+  for (Id i = 0; i < source.utilities.size(); ++i) {
+    const double utility = source.utilities[i];
+    const Literal literal = source.problem.queries[i];
+    if (const Atom& atom = program.atom(literal.atom()); atom.is_outcome() && is_decision[atom.choice]) {
+      direct[literal.atom()] += literal.negated() ? -utility : utility;
+      constant_ += literal.negated() ? utility : 0;
+      continue;
+    }
+    constant_ += std::min(utility, 0.0);
+    most_ += utilities.emplace_back(std::abs(utility));
+    const Literal image =
+        relaxation.image(gains.queries.emplace_back(literal.negated_if(utility < 0)), Outlook::Possible);
+    relaxed.queries.push_back(steers_evidence ? relaxed.program.conjoin(std::array{image, condition}) : image);
+  }
+  relaxed.program.renew_origins();
+  std::vector<Role> roles(relaxed.program.atom_count());
+  has_diminishing_returns_ = !steers_evidence && is_coverage(gains, relaxation);
+  gains.evidence = source.problem.evidence;
+  successes_ = select(chances_of_success(gains, is_decision), source.decisions);
+  open_weights_.assign(policy_.size(), 1);
+  for (const Id choice : source.decisions) {
+    const auto [first, count, origin] = program.choice(choice);
+    const Id decision = direct_.add(std::span(direct).subspan(first, count));
+    idle_.push_back(program.atom(first + count - 1).name ? 0 : count - 1);
+    has_diminishing_returns_ = has_diminishing_returns_ && program.is_fact(first);
+    for (Id option = 0; option < count; ++option) {
+      if (const Id on = switches.switches()[first + option]; on != kNone)
+        std::tie(roles[on], roles[on + 1]) = std::pair(Role{decision, option, true}, Role{decision, option, false});
+    }
+  }
+  add_terms(with_tied_arcs(relaxed, switches.switches(), budget), utilities, roles, prefers_small_terms);
+  if (steers_evidence) {
+    evidence_ = term_of(compile(Extractor(relaxed.program).extract({}, sure_evidence), budget), {}, roles);
+    evidence_->is_evidence = true;
+  }
+  std::vector<std::pair<Id, Id>> keyed;
+  for (Id term = 0; term < terms_.size(); ++term) {
+    for (const Id decision : terms_[term].decisions) keyed.emplace_back(decision, term);
+  }
+  terms_of_ = Lists<Id>::group(size_of(policy_), keyed);
+}
+
+void Score::add_terms(const Problem& relaxed, std::span<const double> utilities, const std::vector<Role>& roles,
+                      bool prefers_small_terms) {
+  constexpr Id kFewSwitches = 12;
+  Extractor extractor(relaxed.program);
+  const auto part_of = [&](Id query) { return extractor.extract({&relaxed.queries[query], 1}, relaxed.evidence); };
+  const auto is_small = [&](Id query) {
+    const GroundProgram part = part_of(query).program;
+    budget_.spend(part.size());
+    return std::ranges::count_if(identity(part.choice_count()), [&](Id choice) {
+             return roles[part.choice(choice).origin].decision != kNone;
+           }) <= kFewSwitches;
+  };
+  const std::vector<Id> queries = identity(size_of(relaxed.queries));
+  if (!relaxed.evidence.empty() &&
+      solve_exactly(extractor.extract({}, relaxed.evidence), {}, budget_).evidence.is_zero())
+    throw ImpossibleEvidence();
+  const auto add = [&](const std::vector<Circuit>& circuits, std::span<const double> own_utilities) {
+    for (const Circuit& circuit : circuits) {
+      if (!circuit.queries.empty()) terms_.push_back(term_of({&circuit, 1}, own_utilities, roles));
+    }
+  };
+  try {
+    if (!prefers_small_terms && !std::ranges::all_of(queries, is_small))
+      return add(compile(relaxed, budget_, 2e8), utilities);
+  } catch (const Turn::Over&) {
+    // Each on its own may yet be easy.
+  }
+  for (const Id query : queries) add(compile(part_of(query), budget_), utilities.subspan(query, 1));
+}
+
+Score::Term Score::term_of(std::span<const Circuit> circuits, std::span<const double> utilities,
+                           const std::vector<Role>& roles) const {
+  Term term{tape_of(circuits, budget_)};
+  for (const Tape::Leaf& leaf : term.tape.leaves) {
+    if (term.roles.emplace_back(leaf.outcome == kNone ? Role() : roles[leaf.outcome]).decision != kNone)
+      term.decisions.push_back(term.roles.back().decision);
+  }
+  sort_unique(term.decisions);
+  for (Id query = 0; query < term.tape.places.size(); ++query) {
+    for (const Id probe : term.tape.probes[query])
+      term.roles[probe - Tape::kFirstLeaf].utility += utilities[term.tape.places[query]];
+  }
+  return term;
+}
+
+void Score::set(Id decision, Id value) {
+  if (std::exchange(policy_[decision], value) == value) return;
+  for (const Id term : terms_of_[decision]) terms_[term].value.reset();
+  if (evidence_) evidence_->value.reset();
+}
+
+template <typename Number>
+const Dual<Number>& Score::evaluate(const Term& term, std::vector<Dual<Number>>& values) {
+  budget_.spend(2 * term.tape.work());
+  return term.tape.evaluate(values, [&](Id leaf) {
+    const Role& role = term.roles[leaf];
+    if (role.decision == kNone) return Dual<Number>(term.tape.leaves[leaf].weight, role.utility);
+    const Id value = policy_[role.decision];
+    const double on = value == kNone ? open_weights_[role.decision] : value == role.option ? 1 : 0;
+    return Dual<Number>(role.is_on ? on : 1 - on);
+  });
+}
+
+Real Score::weigh(Term& term) {
+  const auto of = [&](const auto& root) { return term.is_evidence ? Real(root.value) : Real(root.slope) / root.value; };
+  if (!term.value) term.value = may_underflow_ ? of(evaluate(term, wide_values_)) : of(evaluate(term, values_));
+  return *term.value;
+}
+
+double Score::total() {
+  ++evaluations_;
+  budget_.spend(1 + (terms_.size() + policy_.size()) / 2);
+  Real sum;
+  for (Term& term : terms_) sum += weigh(term);
+  if (evidence_) {
+    const Real evidence = weigh(*evidence_);
+    if (evidence.is_zero() && !contains(policy_, kNone)) return -HUGE_VAL;
+    sum = evidence.is_zero() ? most_ : std::min(sum / evidence, Real(most_));
+  }
+  double total = constant_ + sum.to_double();
+  for (Id decision = 0; decision < policy_.size(); ++decision)
+    total += policy_[decision] == kNone ? std::ranges::max(direct_[decision]) : direct_[decision][policy_[decision]];
+  return total;
+}
+
+std::vector<double> Score::gains(std::span<const Id> decisions) {
+  std::vector<double> gains(policy_.size());
+  std::vector<Id> touched;
+  for (const Id decision : decisions) {
+    gains[decision] = direct_[decision][0] - direct_[decision][1];
+    touched.insert(touched.end(), terms_of_[decision].begin(), terms_of_[decision].end());
+  }
+  sort_unique(touched);
+  const auto add = [&](Term& term, auto& values, auto& derivatives) {
+    const auto root = evaluate(term, values);
+    term.value = Real(root.slope) / root.value;
+    const auto by_leaf = term.tape.differentiate(values, derivatives);
+    for (Id leaf = 0; leaf < term.roles.size(); ++leaf) {
+      const Role& role = term.roles[leaf];
+      if (role.decision != kNone)
+        gains[role.decision] += (role.is_on ? 1 : -1) * (Real(by_leaf[leaf].slope) / root.value).to_double();
+    }
+  };
+  for (const Id term : touched)
+    may_underflow_ ? add(terms_[term], wide_values_, wide_derivatives_) : add(terms_[term], values_, derivatives_);
+  return select(gains, decisions);
+}
+
+double Score::tangent(std::span<const Id> open, std::span<const double> parts, std::vector<double>& slopes) {
+  const auto weigh_open = [&](Id decision, double weight) {
+    open_weights_[decision] = weight;
+    for (const Id term : terms_of_[decision]) terms_[term].value.reset();
+  };
+  const auto rate_of = [&](Id decision) { return std::log1p(-successes_[decision]); };
+  for (Id i = 0; i < open.size(); ++i)
+    weigh_open(open[i], std::min(1.0, -std::expm1(rate_of(open[i]) * parts[i]) / successes_[open[i]]));
+  slopes = gains(open);
+  double value = total();
+  for (Id i = 0; i < open.size(); ++i) {
+    const Id decision = open[i];
+    const double price = direct_[decision][0] - direct_[decision][1];
+    value += price * parts[i] - std::max(price, 0.0);
+    slopes[i] =
+        price - (slopes[i] - price) * rate_of(decision) * std::exp(rate_of(decision) * parts[i]) / successes_[decision];
+    weigh_open(decision, 1);
+  }
+  return value;
+}
+
+}  // namespace haply

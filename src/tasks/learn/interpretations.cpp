@@ -1,0 +1,134 @@
+#include "interpretations.hpp"
+
+#include <fmt/core.h>
+
+#include "base/text_file.hpp"
+#include "tasks/example_circuits.hpp"
+
+namespace haply {
+namespace {
+
+class InterpretationReader {
+ public:
+  explicit InterpretationReader(Context& context)
+      : context_(context),
+        program_(context.engine.program),
+        observe_(program_.store.symbol("observe")),
+        common_(context.goals({}, Labels::Learnable, true).evidence) {}
+
+  void read(const std::string& name, std::string bytes) {
+    const Source& source = program_.sources.add(name, decode_text(std::move(bytes), name));
+    const std::string_view text = source.text;
+    for (std::size_t start = 0; start < text.size();) {
+      const std::size_t end =
+          text.substr(start).starts_with("---") ? start : std::min(text.find("\n---", start), text.size());
+      read_example(source, start, end);
+      start = std::min(text.find('\n', end + 1), text.size() - 1) + 1;
+    }
+  }
+
+  /// ProbLog1's `known(Example, Atom, Value)`.
+  void read_known() {
+    std::vector<Subject> facts =
+        Grounder(context_.engine, Labels::Learnable).declarations(Term::functor(program_.store.symbol("known"), 3));
+    KeyNumbering examples;
+    for (const Subject& fact : facts) examples.insert(fact.term[0].bits());
+    std::ranges::stable_sort(facts, {}, [&](const Subject& fact) { return examples.find(fact.term[0].bits()); });
+    for (auto first = facts.begin(), fact = first; first != facts.end(); first = fact) {
+      literals_.clear();
+      for (; fact != facts.end() && fact->term[0] == first->term[0]; ++fact)
+        observe(program_.store.compound(sym::of("evidence"), {fact->term[1], fact->term[2]}), fact->position);
+      close(first->position);
+    }
+  }
+
+  Interpretations finish() {
+    if (result_.examples.size() == 0) read_known();
+    literals_.clear();
+    if (result_.examples.size() == 0 && !common_.empty()) close(common_[0].position);
+    return std::move(result_);
+  }
+
+ private:
+  void add(Term literal, Position position, bool value = true) {
+    for (; sym::is_negation(literal); literal = literal[0]) value = !value;
+    const auto [place, is_new] = places_.insert(literal.bits());
+    if (is_new) require_ground(program_, result_.atoms.emplace_back(Subject{literal, position}));
+    literals_.push_back(Literal::of(place, !value));
+  }
+
+  void close(Position position) {
+    for (const Subject& literal : common_) add(literal.term, literal.position);
+    sort_unique(literals_);
+    result_.examples.add(literals_);
+    result_.positions.push_back(position);
+  }
+
+  /// Returns false unless it is a plain observation.
+  bool observe(Term term, Position position) {
+    if (term.is(sym::of("evidence"), 1) || term.is(observe_, 1)) return add(term[0], position), true;
+    if (!term.is(sym::of("evidence"), 2)) return false;
+    if (term[1] == Term::atom(sym::of("none"))) return true;
+    if (term[1] != sym::kTrue && term[1] != sym::kFalse)
+      program_.fail(ErrorKind::Type, position,
+                    fmt::format("the value of {} must be true or false", program_.show(term)));
+    return add(term[0], position, term[1] == sym::kTrue), true;
+  }
+
+  void read_example(const Source& source, std::size_t start, std::size_t end) {
+    literals_.clear();
+    Position first = kNowhere;
+    Parser parser(program_.store, program_.operators, source.name, std::string_view(source.text).substr(0, end), start);
+    while (const std::optional<Sentence> sentence = parser.next()) {
+      const Position position = source.start + static_cast<Position>(sentence->offset);
+      if (first == kNowhere) first = position;
+      if (observe(sentence->term, position)) continue;
+      literals_.clear();
+      run_example(source, start, end, first);
+      break;
+    }
+    if (first != kNowhere && literals_.empty()) context_.engine.warn("this example observes nothing", first);
+    if (!literals_.empty()) close(first);
+  }
+
+  /// One with rules is a program of its own, which cannot see the model.
+  void run_example(const Source& source, std::size_t start, std::size_t end, Position position) {
+    Engine own(context_.budget, context_.engine.environment);
+    own.loader.is_safe = context_.engine.loader.is_safe;
+    const auto lines =
+        static_cast<std::size_t>(lines_.line_and_column(source.start + static_cast<Position>(start)).first - 1);
+    own.loader.load_text(source.name, std::string(lines, '\n') + source.text.substr(start, end - start), kUserModule);
+    Grounder grounder(own);
+    for (const auto& [name, arity] : {std::pair("evidence", 1), {"evidence", 2}, {"observe", 1}}) {
+      for (const Subject& seen : grounder.declarations(Term::functor(own.program.store.symbol(name), arity))) {
+        observe(
+            Parser(program_.store, program_.operators, source.name, own.program.write(seen.term, {.operators = false}))
+                .only()
+                .term,
+            position);
+      }
+    }
+  }
+
+  Context& context_;
+  Program& program_;
+  Symbol observe_;
+  std::vector<Subject> common_;
+  LineCounter lines_{program_.sources};
+  KeyNumbering places_;
+  std::vector<Literal> literals_;
+  Interpretations result_;
+};
+
+}  // namespace
+
+Interpretations read_interpretations(Context& context, const LfiOptions& options) {
+  const Budget::Activity activity(context.budget, [] { return "reading the examples"; });
+  InterpretationReader reader(context);
+  for (const std::filesystem::path& path : options.example_files)
+    reader.read(path.string(), read_bytes(path, context.budget));
+  reader.read("<examples>", options.examples);
+  return reader.finish();
+}
+
+}  // namespace haply

@@ -1,0 +1,80 @@
+#include "rewriting.hpp"
+
+#include <fmt/core.h>
+
+namespace haply {
+
+std::string label_text(Program& program, double probability) { return program.write(program.store.real(probability)); }
+
+std::vector<Token> Rewriting::tokens_at(Position position) {
+  const Source& source = program_.sources.at(position);
+  Lexer lexer(program_.store, source.name, source.text);
+  std::vector<Token> tokens{lexer.scan(position - source.start)};
+  while (tokens.back().kind != Token::Kind::ClauseEnd && tokens.back().kind != Token::Kind::TextEnd)
+    tokens.push_back(lexer.scan(tokens.back().end()));
+  return tokens;
+}
+
+bool Rewriting::is_own(Position position) const {
+  return position != kNowhere &&
+         std::ranges::count(program_.texts, &program_.sources.at(position), &ModelText::source) > 0;
+}
+
+void Rewriting::replace_clause(Position position, std::string text) {
+  if (!is_own(position) || tokens_at(position)[0].text == ":-") {
+    program_.fail(ErrorKind::Unsupported, position,
+                  "this clause cannot be rewritten, since it comes from a module, a directive or a file of examples; "
+                  "move it into the model");
+  }
+  replacements_[position] = std::move(text);
+}
+
+void Rewriting::drop_row(const Predicate& predicate, Id row) {
+  const auto holds_it = [&](const TableRows& table) {
+    return table.predicate == &predicate && table.first <= row && row < table.end;
+  };
+  if (std::ranges::none_of(program_.tables, holds_it)) return replace_clause(predicate.clauses[row].position, "");
+  std::vector<bool>& dropped = dropped_rows_[&predicate];
+  dropped.resize(predicate.clauses.size());
+  dropped[row] = true;
+}
+
+void Rewriting::drop_directive(Position position) {
+  if (is_own(position) && (tokens_at(position)[0].text == ":-" || tokens_at(position)[0].text == "?-"))
+    replacements_[position] = "";
+}
+
+std::string Rewriting::rewritten(const Source& source) {
+  std::string text;
+  std::size_t done = 0;
+  for (auto entry = replacements_.lower_bound(source.start);
+       entry != replacements_.end() && entry->first < source.start + source.text.size(); ++entry) {
+    text.append(source.text, done, entry->first - source.start - done).append(entry->second);
+    done = tokens_at(entry->first).back().end();
+    if (!entry->second.empty()) continue;
+    done = std::min(source.text.find_first_not_of(' ', done), source.text.size());
+    if ((text.empty() || text.back() == '\n') && done < source.text.size() && source.text[done] == '\n') ++done;
+  }
+  text.append(source.text, done);
+  return text.empty() || text.back() == '\n' ? text : text + '\n';
+}
+
+std::string Rewriting::text() {
+  for (const ModelText& part : program_.texts) drop_directive(part.consulted_at);
+  for (const TableRows& table : program_.tables) drop_directive(table.position);
+  std::string text;
+  for (const ModelText& part : program_.texts) text += rewritten(*part.source);
+  for (const auto& [predicate, first, end, position] : program_.tables) {
+    const std::vector<bool>& dropped = dropped_rows_[predicate];
+    for (Id row = first; row < end && (position == kNowhere || is_own(position)); ++row) {
+      if (!dropped.empty() && dropped[row]) continue;
+      const double label = predicate->clauses[row].label;
+      const Term fact = program_.store.compound(predicate->functor.name(), predicate->clauses.keys(row));
+      text += fmt::format("{}{}.\n", label == Row::kCertain ? "" : label_text(program_, label) + "::",
+                          program_.write(fact, {.priority = 200}));
+    }
+  }
+  return text;
+}
+
+}  // namespace haply
