@@ -10,7 +10,7 @@ void add_switches(Translation& t, bool memoizes) {
       fmt::format(R"(
     :- dynamic values/2, values/3, switch_weights/2.
     {}
-    msw(Switch, Value) :- {}, switch_outcomes(Switch, Values, Weights), select_weighted(Switch-Trial, Weights, Values, Value, _).
+    msw(Switch, Value) :- {}, switch_outcomes(Switch, Values, Weights), select_weighted(Switch-Transaction, Weights, Values, Value, _).
     switch_outcomes(Switch, Values, Weights) :-
         ( values(Switch, Values) -> true ; values(Switch, Values, Given) -> true ; error('values/2 does not declare the switch', Switch) ),
         ( switch_weights(Switch, Weights) -> true ; nonvar(Given) -> Weights = Given ; findall(1, member(_, Values), Weights) ).
@@ -22,7 +22,7 @@ void add_switches(Translation& t, bool memoizes) {
     switch_list(First + Last, Weights) :- !, switch_list(First, Earlier), append(Earlier, [Last], Weights).
     switch_list(Weight, [Weight]).
   )",
-                  memoizes ? "" : ":- repeated msw/2.", memoizes ? "Trial = once" : "trial_number(Trial)");
+                  memoizes ? "" : ":- repeated msw/2.", memoizes ? "Transaction = once" : "trial_number(Transaction)");
   const Operators core(t.store);
   Parser parser(t.store, core, "", text);
   std::vector<Sentence> added;

@@ -14,9 +14,9 @@ namespace {
 constexpr double kSetupWork = 40;
 
 /// The strategies for one independent part.
-class Contest : public Race {
+class Portfolio : public Race {
  public:
-  Contest(Problem problem, const ExactOptions& options, Budget& budget);
+  Portfolio(Problem problem, const ExactOptions& options, Budget& budget);
 
  private:
   Problem problem_;
@@ -37,10 +37,10 @@ class PartByPart : public Attempt {
   Marginals run(Turn& turn) override {
     for (; next_ < parts_.size() && !marginals_.evidence.is_zero(); ++next_) {
       const std::span<const Id> queries = parts_.queries[next_];
-      if (!contest_) contest_.emplace(part(), options_, turn.budget());
-      Marginals part = contest_->run(turn);
-      if (options_.on_part) options_.on_part(contest_->describe());
-      contest_.reset();
+      if (!portfolio_) portfolio_.emplace(part(), options_, turn.budget());
+      Marginals part = portfolio_->run(turn);
+      if (options_.on_part) options_.on_part(portfolio_->describe());
+      portfolio_.reset();
       for (Circuit& circuit : part.circuits) {
         for (Id i = 0; i < queries.size(); ++i) circuit.queries[i].place = queries[i];
         marginals_.circuits.push_back(std::move(circuit));
@@ -51,9 +51,9 @@ class PartByPart : public Attempt {
     return std::move(marginals_);
   }
 
-  [[nodiscard]] double estimate() const override { return contest_ ? contest_->estimate() : 0; }
-  [[nodiscard]] std::string describe() const override { return contest_ ? contest_->describe() : "a factor graph"; }
-  [[nodiscard]] Term bottleneck() const override { return contest_ ? contest_->bottleneck() : Term(); }
+  [[nodiscard]] double estimate() const override { return portfolio_ ? portfolio_->estimate() : 0; }
+  [[nodiscard]] std::string describe() const override { return portfolio_ ? portfolio_->describe() : "a factor graph"; }
+  [[nodiscard]] Term bottleneck() const override { return portfolio_ ? portfolio_->bottleneck() : Term(); }
 
  private:
   Problem part() {
@@ -68,7 +68,7 @@ class PartByPart : public Attempt {
   Extractor extractor_;
   Marginals marginals_;
   Id next_ = 0;
-  std::optional<Contest> contest_;
+  std::optional<Portfolio> portfolio_;
 };
 
 /// Weighs the evidence, then each query as more evidence. Each needs only its own part of the program, and no circuit.
@@ -135,7 +135,7 @@ class QueryByQuery : public Attempt {
   std::string method_;
 };
 
-Contest::Contest(Problem problem, const ExactOptions& options, Budget& budget)
+Portfolio::Portfolio(Problem problem, const ExactOptions& options, Budget& budget)
     : Race(1e5 + 4 * kSetupWork * static_cast<double>(problem.program.size())), problem_(std::move(problem)) {
   const auto allows = [&](Strategy strategy) {
     return options.strategy == strategy || options.strategy == Strategy::Auto;
@@ -151,8 +151,9 @@ Contest::Contest(Problem problem, const ExactOptions& options, Budget& budget)
   }
   const bool is_open = allows(Strategy::Separate);
   if (is_two_valued && options.strategy != Strategy::Bdd) {
-    graph_ = lower(problem_, budget);
-    if (graph_.rules.empty() && (is_open || allows(Strategy::Dense))) add(attempt_dense(graph_, options.wanted));
+    graph_ = factor_graph_of(problem_, budget);
+    if (graph_.rules.empty() && (is_open || allows(Strategy::Dense)))
+      add(attempt_junction_tree(graph_, options.wanted));
     if (is_open || allows(Strategy::Sparse)) add(attempt_sparse(graph_, options.wanted));
     if (wants_numbers && !graph_.rules.empty() && (is_open || allows(Strategy::Subsets))) add(attempt_subsets(graph_));
     if (wants_numbers && is_open && !problem_.queries.empty()) add(std::make_unique<QueryByQuery>(problem_, options));

@@ -14,7 +14,7 @@ enum class ChoiceOrder { DepthFirst, BreadthFirst };
 std::unique_ptr<Attempt> attempt_diagrams(const Problem& problem, ChoiceOrder order, Wanted wanted);
 
 /// Eliminates variables from full tables: a junction tree. The graph must have no rules.
-std::unique_ptr<Attempt> attempt_dense(const FactorGraph& graph, Wanted wanted);
+std::unique_ptr<Attempt> attempt_junction_tree(const FactorGraph& graph, Wanted wanted);
 
 /// Eliminates variables from tables that list their rows. A row also says which recursive atoms derive which.
 std::unique_ptr<Attempt> attempt_sparse(const FactorGraph& graph, Wanted wanted);

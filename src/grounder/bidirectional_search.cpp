@@ -4,13 +4,13 @@ namespace haply {
 namespace {
 
 struct PricedArc {
-  Corridor::Arc arc;
+  Subnetwork::Arc arc;
   Cost cost;
 };
 
-Corridor::Arc oriented(Network::Direction direction, Id node, const Network::Arc& arc) {
-  return direction == Network::Forward ? Corridor::Arc{node, arc.node, arc.fact}
-                                       : Corridor::Arc{arc.node, node, arc.fact};
+Subnetwork::Arc oriented(Network::Direction direction, Id node, const Network::Arc& arc) {
+  return direction == Network::Forward ? Subnetwork::Arc{node, arc.node, arc.fact}
+                                       : Subnetwork::Arc{arc.node, node, arc.fact};
 }
 
 /// Dijkstra's search, one arc at a time, so that a hub costs no more than the arcs of it that are within the radius.
@@ -78,7 +78,7 @@ std::vector<Cost> distances_from(Id start, const Lists<std::pair<Id, Cost>>& arc
   return distances;
 }
 
-std::vector<Corridor::Arc> arcs_within(Cost reach, const std::vector<PricedArc>& found, Id source, Id target) {
+std::vector<Subnetwork::Arc> arcs_within(Cost reach, const std::vector<PricedArc>& found, Id source, Id target) {
   KeyNumbering places;
   places.insert(source);
   places.insert(target);
@@ -91,7 +91,7 @@ std::vector<Corridor::Arc> arcs_within(Cost reach, const std::vector<PricedArc>&
   }
   const std::vector<Cost> before = distances_from(0, Lists<std::pair<Id, Cost>>::group(places.size(), keyed[0]));
   const std::vector<Cost> after = distances_from(1, Lists<std::pair<Id, Cost>>::group(places.size(), keyed[1]));
-  std::vector<Corridor::Arc> kept;
+  std::vector<Subnetwork::Arc> kept;
   for (std::size_t i = 0; i < found.size(); ++i) {
     if (before[keyed[0][i].first] + found[i].cost + after[keyed[1][i].first] < reach) kept.push_back(found[i].arc);
   }
@@ -101,7 +101,7 @@ std::vector<Corridor::Arc> arcs_within(Cost reach, const std::vector<PricedArc>&
 
 }  // namespace
 
-Corridor find_corridor(Network& network, Id source, Id target, std::size_t arc_count, Budget& budget) {
+Subnetwork likeliest_subnetwork(Network& network, Id source, Id target, std::size_t arc_count, Budget& budget) {
   Ball near(network, Network::Forward, source, target);
   Ball far(network, Network::Backward, target, source);
   std::vector<PricedArc> found;
@@ -123,7 +123,7 @@ Corridor find_corridor(Network& network, Id source, Id target, std::size_t arc_c
   return {arcs_within(reach, found, source, target), reach};
 }
 
-void close_ends(Corridor& corridor, Network& network, Id source, Id target, std::size_t arc_count, Budget& budget) {
+void close_ends(Subnetwork& subnetwork, Network& network, Id source, Id target, std::size_t arc_count, Budget& budget) {
   for (const Network::Direction direction : {Network::Forward, Network::Backward}) {
     KeyNumbering seen;
     seen.insert(direction == Network::Forward ? target : source);
@@ -134,16 +134,16 @@ void close_ends(Corridor& corridor, Network& network, Id source, Id target, std:
       const std::span<const Network::Arc> arcs = network.arcs(direction, node);
       if (!seen.insert(node).second || arcs.size() > left) continue;
       left -= arcs.size();
-      corridor.closed[direction].push_back(node);
+      subnetwork.closed[direction].push_back(node);
       for (const Network::Arc& arc : arcs) {
-        corridor.arcs.push_back(oriented(direction, node, arc));
+        subnetwork.arcs.push_back(oriented(direction, node, arc));
         queue.emplace(plus(distance, arc.cost), arc.node);
       }
       budget.spend(10 * arcs.size());
     }
-    sort_unique(corridor.closed[direction]);
+    sort_unique(subnetwork.closed[direction]);
   }
-  sort_unique(corridor.arcs);
+  sort_unique(subnetwork.arcs);
 }
 
 }  // namespace haply

@@ -5,7 +5,7 @@
 namespace haply {
 
 /// The part of a network that matters most to the paths between two nodes.
-struct Corridor {
+struct Subnetwork {
   struct Arc {
     Id from;
     Id to;
@@ -22,9 +22,9 @@ struct Corridor {
 };
 
 /// Follows so many of the likeliest arcs from each end, and keeps those on paths within reach.
-Corridor find_corridor(Network& network, Id source, Id target, std::size_t arc_count, Budget& budget);
+Subnetwork likeliest_subnetwork(Network& network, Id source, Id target, std::size_t arc_count, Budget& budget);
 
 /// Adds whole neighbourhoods of both ends, about so many arcs each. The cuts among them bound the paths from above.
-void close_ends(Corridor& corridor, Network& network, Id source, Id target, std::size_t arc_count, Budget& budget);
+void close_ends(Subnetwork& subnetwork, Network& network, Id source, Id target, std::size_t arc_count, Budget& budget);
 
 }  // namespace haply

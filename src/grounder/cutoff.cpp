@@ -1,7 +1,7 @@
 #include "bidirectional_search.hpp"
 #include "prolog/machine/machine.hpp"
 
-// The machine's part in grounding within a horizon. A ground call that is cut short succeeds under the open atom.
+// The machine's part in grounding within a cutoff. A ground call that is cut short succeeds under the open atom.
 // Any other gives the unknown answer, which each caller hands up as its own until a ground goal takes it as a proof.
 
 namespace haply {
@@ -12,9 +12,9 @@ const Cost kCostPerCall = cost_of(0.95);
 
 }  // namespace
 
-void Machine::explore_within(const Horizon& horizon) {
-  exploration.horizon = horizon;
-  work_end_ = static_cast<double>(engine.budget.work()) + horizon.allowance;
+void Machine::explore_within(const Cutoff& cutoff) {
+  exploration.cutoff = cutoff;
+  work_end_ = static_cast<double>(engine.budget.work()) + cutoff.allowance;
 }
 
 Literal Machine::open_beyond(Cost reach) {
@@ -41,16 +41,16 @@ Cost Machine::cost_of_derivation() {
   return plus(cost_of_assumed(), table_ == kNone ? 0 : exploration.call_costs[table_]);
 }
 
-Machine::Code Machine::call_at_horizon(Predicate& predicate, Term goal) {
+Machine::Code Machine::call_at_cutoff(Predicate& predicate, Term goal) {
   const bool may_stop =
       mode() == Mode::Set && predicate.is_uncertain && predicate.is_recursive && !predicate.is_condition;
-  if (may_stop && goal.is_constant() && exploration.horizon.arc_count > 0) {
+  if (may_stop && goal.is_constant() && exploration.cutoff.arc_count > 0) {
     if (const std::optional<Literal> literal = connection(predicate, goal))
       return assumptions.assume(*literal) ? &kProceed : &kFail;
   }
   if (!exploration.weighs_calls()) return nullptr;
   const Cost cost = plus(cost_of_derivation(), kCostPerCall);
-  if (may_stop && cost > exploration.horizon.cost && !tables_.has(predicate, goal)) {
+  if (may_stop && cost > exploration.cutoff.cost && !tables_.has(predicate, goal)) {
     assumptions.assume(open_beyond(0));
     return goal.is_constant() ? &kProceed : give_unknown_answer();
   }
@@ -59,11 +59,11 @@ Machine::Code Machine::call_at_horizon(Predicate& predicate, Term goal) {
   return nullptr;
 }
 
-bool Machine::is_beyond_horizon(const Table& table) {
+bool Machine::is_beyond_cutoff(const Table& table) {
   // Answers that cost nothing must end too, so a crowd of them counts as a cost.
   const Cost crowd = cost_of(1 / (1 + table.answer_count / 256.0));
   return table.is_cyclic && table.predicate->is_uncertain &&
-         plus(cost_of_derivation(), crowd) > exploration.horizon.cost;
+         plus(cost_of_derivation(), crowd) > exploration.cutoff.cost;
 }
 
 void Machine::note_cost(Literal answer, bool is_first_proof) {
@@ -73,7 +73,7 @@ void Machine::note_cost(Literal answer, bool is_first_proof) {
 }
 
 Machine::Code Machine::give_unknown_answer() {
-  if (mode() != Mode::Set || holds_mark(heap.snapshot(continuation_))) throw Horizon::NeedsWhole();
+  if (mode() != Mode::Set || holds_mark(heap.snapshot(continuation_))) throw Cutoff::NeedsWhole();
   if (table_ == kNone) {
     proofs_.push_back({kUnknownAnswer, ground.conjoin(assumptions.all())});
     return &kFail;
@@ -90,23 +90,23 @@ std::optional<Literal> Machine::connection(Predicate& predicate, Term goal) {
     return relation && relation->is_reflexive ? std::optional(kAlways) : std::nullopt;
   const auto [id, is_new] =
       exploration.connections.insert(store.compound(sym::kTuple, {goal, Term::integer(predicate.id)}).bits());
-  // A corridor has a size of its own, so it does not count against the allowance.
+  // A subnetwork has a size of its own, so it does not count against the allowance.
   const std::uint64_t before = engine.budget.work();
   if (is_new)
     exploration.connection_literals.push_back(
-        ground_corridor(engine.network_of(*relation), goal, predicate.clauses[0].position));
+        ground_subnetwork(engine.network_of(*relation), goal, predicate.clauses[0].position));
   work_end_ += static_cast<double>(engine.budget.work() - before);
   return exploration.connection_literals[id];
 }
 
-Literal Machine::ground_corridor(Network& network, Term goal, Position position) {
-  const Horizon& horizon = exploration.horizon;
+Literal Machine::ground_subnetwork(Network& network, Term goal, Position position) {
+  const Cutoff& cutoff = exploration.cutoff;
   const Id source = network.node_of(goal[0]);
   const Id target = network.node_of(goal[1]);
   if (source == kNone || target == kNone) return kNever;
-  Corridor corridor = find_corridor(network, source, target, horizon.arc_count, engine.budget);
-  const bool is_partial = corridor.reach < kImpossible;
-  if (is_partial && horizon.wants_cuts) close_ends(corridor, network, source, target, horizon.arc_count, engine.budget);
+  Subnetwork subnetwork = likeliest_subnetwork(network, source, target, cutoff.arc_count, engine.budget);
+  const bool is_partial = subnetwork.reach < kImpossible;
+  if (is_partial && cutoff.wants_cuts) close_ends(subnetwork, network, source, target, cutoff.arc_count, engine.budget);
   KeyNumbering nodes;
   std::vector<Literal> reaches;
   const auto reaches_target = [&](Id node) {
@@ -123,12 +123,12 @@ Literal Machine::ground_corridor(Network& network, Term goal, Position position)
     ground.add_rule(head.atom(), scratch_literals_);
   };
   const auto is_closed = [&](Network::Direction direction, Id node) {
-    return std::ranges::binary_search(corridor.closed[direction], node);
+    return std::ranges::binary_search(subnetwork.closed[direction], node);
   };
   const Literal root = reaches_target(source);
   // All that was left out counts as one node, which may be reached from wherever an arc is missing.
   const Literal elsewhere = is_closed(Network::Backward, target) ? Literal::of(ground.add_atom()) : kAlways;
-  for (const auto [from, to, fact] : corridor.arcs) {
+  for (const auto [from, to, fact] : subnetwork.arcs) {
     if (from == target || to == source) continue;
     const auto [facts, row] = network.row_of(fact);
     const Literal head = reaches_target(from);
@@ -137,9 +137,9 @@ Literal Machine::ground_corridor(Network& network, Term goal, Position position)
     if (is_closed(Network::Backward, to) && !is_closed(Network::Backward, from)) add_rule(elsewhere, head, kAlways);
     engine.budget.spend(30);
   }
-  for (Id place = 0; is_partial && place < (horizon.wants_cuts ? nodes.size() : 1); ++place) {
+  for (Id place = 0; is_partial && place < (cutoff.wants_cuts ? nodes.size() : 1); ++place) {
     if (!is_closed(Network::Forward, static_cast<Id>(nodes.key(place))))
-      add_rule(reaches[place], open_beyond(corridor.reach), elsewhere);
+      add_rule(reaches[place], open_beyond(subnetwork.reach), elsewhere);
   }
   return root;
 }

@@ -10,7 +10,7 @@
 namespace haply {
 
 /// How far grounding goes. An open atom stands for what lies beyond.
-struct Horizon {
+struct Cutoff {
   /// Thrown when a goal that was cut short is needed whole, as by findall.
   struct NeedsWhole {};
 
@@ -24,9 +24,9 @@ struct Horizon {
   double allowance = HUGE_VAL;
 };
 
-/// What a machine keeps while it works within a horizon.
+/// What a machine keeps while it works within a cutoff.
 struct Exploration {
-  Horizon horizon;
+  Cutoff cutoff;
   Literal open = kNever;
   /// No proof that needs the open atom costs less.
   Cost reach = kImpossible;
@@ -35,7 +35,7 @@ struct Exploration {
   KeyNumbering connections;  ///< The goals that were grounded from a network, with their predicates.
   std::vector<Literal> connection_literals;
 
-  [[nodiscard]] bool weighs_calls() const { return horizon.cost < kImpossible; }
+  [[nodiscard]] bool weighs_calls() const { return cutoff.cost < kImpossible; }
   [[nodiscard]] bool is_partial() const { return open != kNever; }
 };
 

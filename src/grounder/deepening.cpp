@@ -12,12 +12,12 @@ Deepening::Deepening(Engine& engine, bool wants_cuts, Labels labels)
     : engine_(engine), wants_cuts_(wants_cuts), labels_(labels), whole_allowance_(work_to_ground(engine.program) / 4) {}
 
 std::optional<Grounding> Deepening::ground(const Goals& goals, Cost cost, double allowance) {
-  const Trial trial(engine_.program);
+  const Transaction transaction(engine_.program);
   Grounder grounder(engine_, labels_);
   try {
     grounder.add(goals, {cost, may_stop_ ? arc_count_ : 0, wants_cuts_, allowance});
     return grounder.finish();
-  } catch (const Horizon::NeedsWhole&) {
+  } catch (const Cutoff::NeedsWhole&) {
     may_stop_ = false;
   } catch (const Turn::Over&) {
   }

@@ -32,7 +32,7 @@ std::vector<Solution> Grounder::solve(Term goal, std::string_view role, Id modul
   std::vector<Solution> solutions = machine_.solve(goal, engine_.add_site(module, atom, position));
   for (const Solution& solution : solutions) {
     if (solution.instance == kUnknownAnswer) {
-      if (role != "query" && !goal.is_constant()) throw Horizon::NeedsWhole();
+      if (role != "query" && !goal.is_constant()) throw Cutoff::NeedsWhole();
       continue;
     }
     if (solution.instance.is_constant() || solution.literal == kAlways || is_control(goal)) continue;
@@ -74,13 +74,13 @@ void Grounder::add_evidence(Term literal, Id module, Position position) {
   }
 }
 
-void Grounder::add(const Goals& goals, const Horizon& horizon) {
+void Grounder::add(const Goals& goals, const Cutoff& cutoff) {
   for (const auto& [goal, position] : goals.queries) {
-    machine_.explore_within(horizon);
+    machine_.explore_within(cutoff);
     add_query(goal, kUserModule, position);
   }
   for (const auto& [literal, position] : goals.evidence) {
-    machine_.explore_within(horizon);
+    machine_.explore_within(cutoff);
     add_evidence(literal, kUserModule, position);
   }
 }

@@ -46,8 +46,8 @@ class Grounder {
   std::span<const Literal> add_query(Term goal, Id module, Position position);
   /// Observes every instance of an atom or a negated atom.
   void add_evidence(Term literal, Id module, Position position);
-  /// Each goal has the horizon's allowance anew, so that many easy ones do not pass for a hard one.
-  void add(const Goals& goals, const Horizon& horizon = {});
+  /// Each goal has the cutoff's allowance anew, so that many easy ones do not pass for a hard one.
+  void add(const Goals& goals, const Cutoff& cutoff = {});
   /// The solutions of query/1.
   std::vector<Subject> own_queries();
   /// The solutions of evidence/1 and evidence/2.

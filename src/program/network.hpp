@@ -49,7 +49,7 @@ class Network {
   std::vector<ArcSource> sources_;
   std::vector<Table> tables_;
   bool is_symmetric_ = true;
-  bool is_provisional_ = false;  ///< Made of rows that a Trial will undo.
+  bool is_provisional_ = false;  ///< Made of rows that a Transaction will undo.
   TermNumbering nodes_;
   std::array<std::vector<Id>, 2> starts_;
   std::array<std::vector<Arc>, 2> arcs_;

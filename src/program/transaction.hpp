@@ -5,7 +5,7 @@
 namespace haply {
 
 /// While one lives, changes to the database are provisional: they are undone when it dies.
-class Trial {
+class Transaction {
  public:
   /// While one lives, changes are for good: what is loaded on demand is loaded only once.
   class Exemption {
@@ -20,10 +20,10 @@ class Trial {
     decltype(Program::journal) journal_;
   };
 
-  explicit Trial(Program& program) : program_(program), outer_(std::exchange(program.journal, &changes_)) {}
-  Trial(const Trial&) = delete;
-  Trial& operator=(const Trial&) = delete;
-  ~Trial() {
+  explicit Transaction(Program& program) : program_(program), outer_(std::exchange(program.journal, &changes_)) {}
+  Transaction(const Transaction&) = delete;
+  Transaction& operator=(const Transaction&) = delete;
+  ~Transaction() {
     for (const auto& [predicate, extent] : changes_) {
       predicate->clauses.rewind(extent);
       predicate->is_journalled = false;

@@ -28,7 +28,7 @@ Id most_together(std::span<const LoopUse> uses) {
 
 }  // namespace
 
-Charges::Charges(const GroundProgram& program, Literal goal, Budget& budget)
+Heuristic::Heuristic(const GroundProgram& program, Literal goal, Budget& budget)
     : program(program),
       recursion(program),
       heights_(recursion.components().size()),
@@ -40,7 +40,7 @@ Charges::Charges(const GroundProgram& program, Literal goal, Budget& budget)
   find_least(budget);
 }
 
-void Charges::list_rules() {
+void Heuristic::list_rules() {
   const auto height = [&](Id atom) -> Id& { return heights_[recursion.component_of(atom)]; };
   for (const Id atom : recursion.components().items()) {
     for (const auto body : program.bodies(atom)) {
@@ -64,7 +64,7 @@ void Charges::list_rules() {
 }
 
 // A derivation has one spine, which meets no atom twice and at most one component of each height.
-void Charges::count_uses(Literal goal) {
+void Heuristic::count_uses(Literal goal) {
   std::vector<bool> is_on_spine(program.atom_count());
   std::vector<std::pair<Id, double>> spine_uses(program.atom_count(), {kNone, 0});  // At the latest height.
   goal = program.as_outcome(goal);
@@ -118,7 +118,7 @@ void Charges::count_uses(Literal goal) {
 }
 
 // Knuth's extension of Dijkstra's search to rules.
-void Charges::find_least(Budget& budget) {
+void Heuristic::find_least(Budget& budget) {
   LeastFirst<std::pair<Cost, Id>> queue;
   std::vector<Id> heads(rules_.size());
   std::vector<Id> missing(rules_.size());

@@ -9,7 +9,7 @@ namespace haply {
 /// A lower bound on the cost of each atom's proofs that adds up along a derivation.
 /// A proof pays for a fact once however often it is used, so each use is charged the fact's cost divided by the most
 /// uses that one derivation can make of it. For the paths of a graph the bound is exact.
-class Charges {
+class Heuristic {
  public:
   struct Rule {
     Cost best;  ///< The charges of its body, and the least of its atoms.
@@ -17,7 +17,7 @@ class Charges {
     Id spine;  ///< The atom of its body that derivations are longest below, or kNone.
   };
 
-  Charges(const GroundProgram& program, Literal goal, Budget& budget);
+  Heuristic(const GroundProgram& program, Literal goal, Budget& budget);
 
   /// What an outcome is charged, or the least that the derivations of an atom are. A negation is free.
   [[nodiscard]] Cost of(Literal literal) const {
@@ -25,7 +25,7 @@ class Charges {
     return literal.negated() ? 0 : least_[literal.atom()];
   }
   /// Whether only negations lead to the outcome.
-  [[nodiscard]] bool is_never_charged(Id outcome) const { return uses_[outcome] == 0; }
+  [[nodiscard]] bool is_never_estimated(Id outcome) const { return uses_[outcome] == 0; }
   /// Those that can hold, the cheapest first.
   [[nodiscard]] std::span<const Rule> rules(Id atom) const {
     return std::span(rules_).subspan(starts_[atom], starts_[atom + 1] - starts_[atom]);

@@ -26,14 +26,14 @@ bool is_monotone(const GroundProgram& program, Literal goal, Cost reach) {
 ProofSearch::ProofSearch(const GroundProgram& program, Literal goal, Cost reach, Budget& budget)
     : program_(program),
       budget_(budget),
-      charges_(program, goal, budget),
+      heuristic_(program, goal, budget),
       reach_(reach),
       is_monotone_(is_monotone(program, goal, reach)),
       world_(program),
       statuses_(2 * std::size_t{program.atom_count()}),
       detour_marks_(program.atom_count()),
       watchers_(program.choice_count()) {
-  fresh_.charged = charges_.of(goal);
+  fresh_.estimate = heuristic_.of(goal);
   push_goal(Goal::Kind::Prove, goal, true);
   extend(kNone, 0);
 }
@@ -43,14 +43,14 @@ void ProofSearch::penalize(Penalty penalty) {
   ++penalty_round_;
 }
 
-Id ProofSearch::push_goal(Goal::Kind kind, Literal literal, bool is_charged, Id rule) {
+Id ProofSearch::push_goal(Goal::Kind kind, Literal literal, bool is_estimated, Id rule) {
   std::uint64_t hash = fresh_.goals == kNone ? 0 : goals_[fresh_.goals].hash;
   // Two derivations that differ only in the atoms that they passed through have the same proofs ahead of them.
   const bool is_ancestor = kind == Goal::Kind::Finish && !literal.negated() &&
-                           charges_.recursion.kind_at(literal.atom()) != Recursion::Kind::Negative;
+                           heuristic_.recursion.kind_at(literal.atom()) != Recursion::Kind::Negative;
   if (!is_ancestor)
-    hash = mix(mix(hash + 1, pair_key(literal.code(), rule)), 2 * static_cast<Id>(kind) + (is_charged ? 1 : 0));
-  goals_.push_back({kind, is_charged, literal, rule, fresh_.goals, hash});
+    hash = mix(mix(hash + 1, pair_key(literal.code(), rule)), 2 * static_cast<Id>(kind) + (is_estimated ? 1 : 0));
+  goals_.push_back({kind, is_estimated, literal, rule, fresh_.goals, hash});
   return fresh_.goals = size_of(goals_) - 1;
 }
 
@@ -87,7 +87,7 @@ bool ProofSearch::is_established(Literal literal) const {
   if (literal.is_constant()) return literal == kAlways;
   const Status status = statuses_[literal.code()];
   if (!literal.negated() || status == Status::Unmet) return status == Status::Proved;
-  if (charges_.recursion.kind_at(literal.atom()) != Recursion::Kind::Negative) return true;
+  if (heuristic_.recursion.kind_at(literal.atom()) != Recursion::Kind::Negative) return true;
   // In a loop through negation, a refutation may lean on itself only through refutations.
   for (Id id = fresh_.goals; status == Status::InProgress && id != kNone; id = goals_[id].next) {
     const Goal& goal = goals_[id];
@@ -98,7 +98,7 @@ bool ProofSearch::is_established(Literal literal) const {
 }
 
 Id ProofSearch::option_count(const Goal& goal) const {
-  const auto rules = charges_.rules(goal.literal.atom());
+  const auto rules = heuristic_.rules(goal.literal.atom());
   return goal.kind == Goal::Kind::Refute ? size_of(rules[goal.rule].body) : size_of(rules);
 }
 
@@ -106,15 +106,15 @@ Cost ProofSearch::key_of(const Node& node, Id option) const {
   Cost bound = std::max(node.spent, node.floor);
   if (node.goals != kNone) {
     const Goal& goal = goals_[node.goals];
-    const bool is_charged = goal.kind == Goal::Kind::Prove && goal.is_charged;
-    bound = std::max(
-        bound, plus(node.charged,
-                    is_charged ? charges_.rules(goal.literal.atom())[option].best - charges_.of(goal.literal) : 0));
+    const bool is_estimated = goal.kind == Goal::Kind::Prove && goal.is_estimated;
+    bound = std::max(bound, plus(node.estimate, is_estimated ? heuristic_.rules(goal.literal.atom())[option].best -
+                                                                   heuristic_.of(goal.literal)
+                                                             : 0));
   }
   return is_monotone_ ? plus(bound, node.penalty) : std::max(bound, plus(node.spent, node.penalty));
 }
 
-bool ProofSearch::hold(Literal literal, bool is_charged) {
+bool ProofSearch::hold(Literal literal, bool is_estimated) {
   if (world_.implies(literal)) return true;
   if (world_.implies(~literal)) return false;
   const Id choice = program_.atom(literal.atom()).choice;
@@ -123,33 +123,33 @@ bool ProofSearch::hold(Literal literal, bool is_charged) {
   const Cost cost = world_.cost_of_choice(choice);
   fresh_.spent = plus(fresh_.spent - before, cost);
   const Literal held = world_.literals().back();
-  if (!is_charged && !held.negated() && charges_.is_never_charged(held.atom()))
-    fresh_.charged = plus(fresh_.charged, cost);
+  if (!is_estimated && !held.negated() && heuristic_.is_never_estimated(held.atom()))
+    fresh_.estimate = plus(fresh_.estimate, cost);
   return cost < kImpossible;
 }
 
-bool ProofSearch::begin(Literal literal, bool is_charged) {
+bool ProofSearch::begin(Literal literal, bool is_estimated) {
   if (statuses_[literal.code()] == Status::InProgress || statuses_[(~literal).code()] != Status::Unmet) return false;
   change(literal, Status::InProgress);
-  push_goal(Goal::Kind::Finish, literal, is_charged);
+  push_goal(Goal::Kind::Finish, literal, is_estimated);
   return true;
 }
 
 bool ProofSearch::take_option(Goal goal, Id option) {
-  const auto rules = charges_.rules(goal.literal.atom());
+  const auto rules = heuristic_.rules(goal.literal.atom());
   if (goal.kind == Goal::Kind::Refute) {
     push_goal(Goal::Kind::Refute, goal.literal, false, goal.rule + 1);
     push_goal(Goal::Kind::Prove, ~rules[goal.rule].body[option], false);
     return true;
   }
-  if (!begin(goal.literal, goal.is_charged)) return false;
-  const Charges::Rule& rule = rules[option];
-  if (goal.is_charged) fresh_.charged = plus(fresh_.charged, rule.best - charges_.of(goal.literal));
-  if (rule.spine != kNone) push_goal(Goal::Kind::Prove, Literal::of(rule.spine), goal.is_charged);
+  if (!begin(goal.literal, goal.is_estimated)) return false;
+  const Heuristic::Rule& rule = rules[option];
+  if (goal.is_estimated) fresh_.estimate = plus(fresh_.estimate, rule.best - heuristic_.of(goal.literal));
+  if (rule.spine != kNone) push_goal(Goal::Kind::Prove, Literal::of(rule.spine), goal.is_estimated);
   for (const Literal literal : rule.body) {
-    if (is_outcome(literal) && !hold(literal, goal.is_charged)) return false;
+    if (is_outcome(literal) && !hold(literal, goal.is_estimated)) return false;
     if (!is_outcome(literal) && literal != Literal::of(rule.spine))
-      push_goal(Goal::Kind::Prove, literal, goal.is_charged);
+      push_goal(Goal::Kind::Prove, literal, goal.is_estimated);
   }
   return true;
 }
@@ -167,7 +167,7 @@ bool ProofSearch::advance() {
       continue;
     }
     if (goal.kind == Goal::Kind::Refute) {
-      const auto rules = charges_.rules(literal.atom());
+      const auto rules = heuristic_.rules(literal.atom());
       if (goal.rule == rules.size()) continue;
       if (std::ranges::any_of(rules[goal.rule].body, [&](Literal part) { return is_established(~part); })) {
         push_goal(Goal::Kind::Refute, literal, false, goal.rule + 1);
@@ -180,7 +180,7 @@ bool ProofSearch::advance() {
       if (!literal.negated()) fresh_.floor = std::max(fresh_.floor, reach_);
       continue;
     } else if (is_outcome(literal) || literal.negated()) {
-      if (is_outcome(literal) ? !hold(literal, goal.is_charged) : !begin(literal, false)) return false;
+      if (is_outcome(literal) ? !hold(literal, goal.is_estimated) : !begin(literal, false)) return false;
       if (!is_outcome(literal)) push_goal(Goal::Kind::Refute, literal, false);
       continue;
     } else if (statuses_[literal.code()] == Status::InProgress) {
@@ -202,11 +202,11 @@ Cost ProofSearch::detour(Id atom) {
         std::exchange(detour_marks_[next], detour_count_) != detour_count_)
       queue.emplace(cost, --order, next, 0);
   };
-  for (enter(charges_.of(Literal::of(atom)), atom); !queue.empty(); budget_.spend(8)) {
+  for (enter(heuristic_.of(Literal::of(atom)), atom); !queue.empty(); budget_.spend(8)) {
     const auto [cost, rank, head, index] = take(queue);
-    const auto rules = charges_.rules(head);
+    const auto rules = heuristic_.rules(head);
     const Id tail = rules[index].spine;
-    if (tail == kNone || !charges_.recursion.loops(head, Literal::of(tail))) return cost;
+    if (tail == kNone || !heuristic_.recursion.loops(head, Literal::of(tail))) return cost;
     if (index + 1 < rules.size())
       queue.emplace(plus(cost, rules[index + 1].best - rules[index].best), rank, head, index + 1);
     enter(cost, tail);
@@ -226,7 +226,7 @@ void ProofSearch::extend(Id parent, Id option) {
     ++fresh_.depth;
     is_alive = take_option(goal, option);
   }
-  is_alive = is_alive && advance() && fresh_.charged < kImpossible;
+  is_alive = is_alive && advance() && fresh_.estimate < kImpossible;
   if (is_alive)
     is_alive = seen_
                    .insert(mix(world_.hash() + (fresh_.is_open ? 1 : 0),
@@ -235,11 +235,12 @@ void ProofSearch::extend(Id parent, Id option) {
   // Off the best way, the bound may count on an atom that is in progress. A dead end may then be exponentially large.
   if (is_alive && option > 0 && fresh_.goals != kNone) {
     const Goal& goal = goals_[fresh_.goals];
-    if (goal.kind == Goal::Kind::Prove && charges_.recursion.kind_at(goal.literal.atom()) == Recursion::Kind::Linear) {
+    if (goal.kind == Goal::Kind::Prove &&
+        heuristic_.recursion.kind_at(goal.literal.atom()) == Recursion::Kind::Linear) {
       const Cost cost = detour(goal.literal.atom());
       is_alive = cost < kImpossible;
-      if (goal.is_charged)
-        fresh_.floor = std::max(fresh_.floor, plus(fresh_.charged, cost - charges_.of(goal.literal)));
+      if (goal.is_estimated)
+        fresh_.floor = std::max(fresh_.floor, plus(fresh_.estimate, cost - heuristic_.of(goal.literal)));
     }
   }
   if (!is_alive) {
@@ -283,7 +284,7 @@ GroundProof ProofSearch::accept() {
 
 std::optional<GroundProof> ProofSearch::next(Cost limit, double allowance) {
   Turn turn(budget_, allowance);
-  while (!queue_.empty() && queue_.top().key < limit && !is_at_horizon_) {
+  while (!queue_.empty() && queue_.top().key < limit && !is_at_cutoff_) {
     turn.spend(20);
     const auto [key, id, option] = take(queue_);
     move_to(id);
@@ -295,7 +296,7 @@ std::optional<GroundProof> ProofSearch::next(Cost limit, double allowance) {
     } else if (node.goals != kNone) {
       if (option + 1 < option_count(goals_[node.goals])) queue_.push({key_of(node, option + 1), id, option + 1});
       extend(id, option);
-    } else if (!(is_at_horizon_ = node.is_open)) {
+    } else if (!(is_at_cutoff_ = node.is_open)) {
       last_cost_ = key;
       return accept();
     }

@@ -26,7 +26,7 @@ class ProofSearch {
   /// What the last proof cost.
   [[nodiscard]] Cost last_cost() const { return last_cost_; }
   /// Whether it stopped because more must be grounded.
-  [[nodiscard]] bool is_at_horizon() const { return is_at_horizon_; }
+  [[nodiscard]] bool is_at_cutoff() const { return is_at_cutoff_; }
 
  private:
   enum class Status : std::uint8_t { Unmet, InProgress, Proved };
@@ -35,7 +35,7 @@ class ProofSearch {
     enum class Kind : std::uint8_t { Prove, Finish, Refute };
 
     Kind kind;
-    bool is_charged;
+    bool is_estimated;
     Literal literal;
     Id rule;  ///< Of a refutation: this rule of the atom, then the later ones.
     Id next;
@@ -52,7 +52,7 @@ class ProofSearch {
     Id depth = 0;
     Id goals = kNone;
     Id penalty_round = 0;
-    Cost charged = 0;  ///< For its literals, and at least for its goals.
+    Cost estimate = 0;  ///< For its literals, and at least for its goals.
     Cost spent = 0;
     Cost floor = 0;
     Cost penalty = 0;
@@ -67,7 +67,7 @@ class ProofSearch {
     bool operator>(const Entry& other) const { return key != other.key ? key > other.key : node < other.node; }
   };
 
-  Id push_goal(Goal::Kind kind, Literal literal, bool is_charged, Id rule = 0);
+  Id push_goal(Goal::Kind kind, Literal literal, bool is_estimated, Id rule = 0);
   void apply(Change change, bool is_undone = false);
   void change(Literal literal, Status status);
   void move_to(Id node);
@@ -76,8 +76,8 @@ class ProofSearch {
   [[nodiscard]] Id option_count(const Goal& goal) const;
   [[nodiscard]] Cost key_of(const Node& node, Id option) const;
 
-  bool hold(Literal literal, bool is_charged);
-  bool begin(Literal literal, bool is_charged);
+  bool hold(Literal literal, bool is_estimated);
+  bool begin(Literal literal, bool is_estimated);
   bool take_option(Goal goal, Id option);
   bool advance();
   void extend(Id parent, Id option);
@@ -87,7 +87,7 @@ class ProofSearch {
 
   const GroundProgram& program_;
   Budget& budget_;
-  Charges charges_;
+  Heuristic heuristic_;
   Cost reach_;
   bool is_monotone_;
 
@@ -110,7 +110,7 @@ class ProofSearch {
   Penalty penalty_;
   Id penalty_round_ = 0;
   Cost last_cost_ = 0;
-  bool is_at_horizon_ = false;
+  bool is_at_cutoff_ = false;
 };
 
 }  // namespace haply

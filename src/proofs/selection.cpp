@@ -76,7 +76,7 @@ void select_proofs(const GroundProgram& program, Literal goal, Cost reach, const
   } catch (const Turn::Over&) {
     selection.is_out_of_work = true;
   }
-  selection.needs_more_grounding = search.is_at_horizon();
+  selection.needs_more_grounding = search.is_at_cutoff();
 }
 
 // Each minimal proof is split until it contradicts all earlier ones. Splitting only lowers a probability, so the

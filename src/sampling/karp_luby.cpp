@@ -28,23 +28,23 @@ Literal add_goal(Problem& problem) {
 KarpLuby::KarpLuby(Problem problem, Budget& budget)
     : problem_(std::move(problem)),
       goal_(add_goal(problem_)),
-      charges_(problem_.program, goal_, budget),
+      heuristic_(problem_.program, goal_, budget),
       plan_(problem_, true),
       weights_(problem_.program.atom_count()) {
-  const auto rule_weight = [&](const Charges::Rule& rule) {
+  const auto rule_weight = [&](const Heuristic::Rule& rule) {
     Real weight = 1;
     for (const Literal literal : rule.body) weight *= weight_of(literal);
     return weight;
   };
-  for (const Id atom : charges_.recursion.components().items()) {
-    if (problem_.program.atom(atom).is_outcome()) weights_[atom] = probability_at(charges_.of(Literal::of(atom)));
+  for (const Id atom : heuristic_.recursion.components().items()) {
+    if (problem_.program.atom(atom).is_outcome()) weights_[atom] = probability_at(heuristic_.of(Literal::of(atom)));
   }
-  for (const Id atom : charges_.recursion.components().items()) {
-    for (const Charges::Rule& rule : charges_.rules(atom)) weights_[atom] += rule_weight(rule);
+  for (const Id atom : heuristic_.recursion.components().items()) {
+    for (const Heuristic::Rule& rule : heuristic_.rules(atom)) weights_[atom] += rule_weight(rule);
   }
   for (Id atom = 0; atom < weights_.size(); ++atom) {
     double sum = 0;
-    for (const Charges::Rule& rule : charges_.rules(atom))
+    for (const Heuristic::Rule& rule : heuristic_.rules(atom))
       shares_.push(sum += weights_[atom].is_zero() ? 1 : (rule_weight(rule) / weights_[atom]).to_double());
     shares_.close();
   }
@@ -67,14 +67,14 @@ bool KarpLuby::derive(Id lane, Block& block, Random& random, std::vector<Pick>& 
     if (literal.negated()) continue;
     if (program.atom(literal.atom()).is_outcome()) {
       outcomes.push_back(literal.atom());
-      surplus -= charges_.of(literal);
+      surplus -= heuristic_.of(literal);
       continue;
     }
     const std::span<const double> shares = shares_[literal.atom()];
     const auto rule =
         static_cast<Id>(std::upper_bound(shares.begin(), shares.end() - 1, random.uniform()) - shares.begin());
     picks.push_back({literal.atom(), rule, lane});
-    const std::span<const Literal> body = charges_.rules(literal.atom())[rule].body;
+    const std::span<const Literal> body = heuristic_.rules(literal.atom())[rule].body;
     pending.insert(pending.end(), body.begin(), body.end());
   }
   sort_unique(outcomes);
@@ -92,7 +92,7 @@ Bits KarpLuby::first_derivations(Block& block, std::vector<Pick>& picks) const {
     const Id atom = pick->atom;
     Bits earlier;
     for (Id rule = 0; pick != picks.end() && pick->atom == atom; ++rule) {
-      const Bits holds = block.all_of(charges_.rules(atom)[rule].body);
+      const Bits holds = block.all_of(heuristic_.rules(atom)[rule].body);
       for (; pick != picks.end() && pick->atom == atom && pick->rule == rule; ++pick) {
         if (!holds[pick->lane] || earlier[pick->lane]) accepted.set(pick->lane, false);
       }

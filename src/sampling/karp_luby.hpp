@@ -35,7 +35,7 @@ class KarpLuby {
 
   Problem problem_;
   Literal goal_;
-  Charges charges_;
+  Heuristic heuristic_;
   Plan plan_;
   std::vector<Real> weights_;
   Lists<double> shares_;  ///< By atom: the running sum of its rules' weights, over its own.

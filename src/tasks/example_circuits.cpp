@@ -32,12 +32,12 @@ ExampleCircuits::ExampleCircuits(Context& context, std::vector<Subject> goals, L
   std::erase_if(goals_.queries, [&](const Subject& goal) { return !places_.insert(goal.term.bits()).second; });
 }
 
-Tape ExampleCircuits::tape_for(Inquiry& inquiry, Budget& budget) const {
-  const GroundProgram& program = method_ == Method::Exact ? inquiry.problem.program : inquiry.alone.program;
+Tape ExampleCircuits::tape_for(QueryState& state, Budget& budget) const {
+  const GroundProgram& program = method_ == Method::Exact ? state.problem.program : state.alone.program;
   std::vector<Circuit> circuits;
   if (method_ == Method::Exact) {
     // A weight of 0 would drop its outcome from the circuit.
-    Problem open{program, {}, inquiry.problem.queries};
+    Problem open{program, {}, state.problem.queries};
     for (Id atom = 0; atom < program.atom_count(); ++atom) open.program.set_weight(atom, 0.5);
     open.program.renew_origins();
     circuits = haply::compile(open, budget);
@@ -45,7 +45,7 @@ Tape ExampleCircuits::tape_for(Inquiry& inquiry, Budget& budget) const {
     GroundProgram own = program.without_rules();
     own.renew_origins();
     Turn endless(budget);
-    circuits.push_back(ProofDiagram(own).compile(inquiry.selection.proofs, false, endless));
+    circuits.push_back(ProofDiagram(own).compile(state.selection.proofs, false, endless));
   }
   Tape tape = tape_of(circuits, budget);
   for (Tape::Leaf& leaf : tape.leaves) leaf.weight = program.atom(leaf.outcome).weight;
@@ -55,27 +55,27 @@ Tape ExampleCircuits::tape_for(Inquiry& inquiry, Budget& budget) const {
 std::vector<ExampleCircuits::Compiled> ExampleCircuits::compile(const Reweigh& reweigh) {
   Budget& budget = context_.budget;
   const Stopwatch watch;
-  const bool is_first = inquiries_.empty();
+  const bool is_first = states_.empty();
   if (is_first && !goals_.queries.empty()) {
-    inquire(context_, goals_, {.needs_whole = method_ == Method::Exact, .labels = labels_, .reweigh = reweigh},
-            inquiries_, [&](Inquiry& inquiry, double, Budget& own) {
-              inquiry.is_done = method_ == Method::Exact || find_proofs(inquiry, rule_, own);
-            });
+    deepen_until_done(context_, goals_,
+                      {.needs_whole = method_ == Method::Exact, .labels = labels_, .reweigh = reweigh}, states_,
+                      [&](QueryState& state, double, Budget& own) {
+                        state.is_done = method_ == Method::Exact || find_proofs(state, rule_, own);
+                      });
   }
-  for (Inquiry& inquiry : inquiries_) {
-    if (!is_first) reweigh(inquiry.alone.program, *inquiry.sources);
+  for (QueryState& state : states_) {
+    if (!is_first) reweigh(state.alone.program, *state.sources);
   }
-  std::vector<Compiled> compiled(inquiries_.size());
+  std::vector<Compiled> compiled(states_.size());
   const Budget::Activity activity(budget, [&] { return fmt::format("compiling {} examples", compiled.size()); });
   in_users_terms(context_.engine.program, {}, [&] {
-    run_with_budgets(budget, inquiries_.size(), [&](std::size_t i, Budget& own) {
-      Inquiry& inquiry = inquiries_[i];
+    run_with_budgets(budget, states_.size(), [&](std::size_t i, Budget& own) {
+      QueryState& state = states_[i];
       if (!is_first)
-        select_proofs(inquiry.alone.program, inquiry.alone.queries[0], inquiry.reach, rule_, inquiry.selection = {},
-                      own);
-      compiled[place_of(inquiry.subject.term)] = {
-          tape_for(inquiry, own), method_ == Method::Exact ? &inquiry.problem.program : &inquiry.alone.program,
-          inquiry.sources.get()};
+        select_proofs(state.alone.program, state.alone.queries[0], state.reach, rule_, state.selection = {}, own);
+      compiled[place_of(state.subject.term)] = {
+          tape_for(state, own), method_ == Method::Exact ? &state.problem.program : &state.alone.program,
+          state.sources.get()};
     });
   });
   context_.report("compile", watch, [&] { return fmt::format("{} examples", compiled.size()); });

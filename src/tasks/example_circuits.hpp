@@ -24,7 +24,7 @@ class ExampleCircuits {
   [[nodiscard]] Id place_of(Term goal) const { return places_.find(goal.bits()); }
 
  private:
-  Tape tape_for(Inquiry& inquiry, Budget& budget) const;
+  Tape tape_for(QueryState& state, Budget& budget) const;
 
   Context& context_;
   Goals goals_;
@@ -32,7 +32,7 @@ class ExampleCircuits {
   Method method_;
   SelectionRule rule_;
   KeyNumbering places_;
-  std::deque<Inquiry> inquiries_;
+  std::deque<QueryState> states_;
 };
 
 /// The first arguments of a predicate's solutions, which must be ground goals.

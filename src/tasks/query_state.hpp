@@ -8,7 +8,7 @@
 namespace haply {
 
 /// One query, while proofs and bounds are sought for it.
-struct Inquiry {
+struct QueryState {
   Subject subject;
   Problem problem;  ///< With the evidence.
   Cost reach = kImpossible;
@@ -20,13 +20,13 @@ struct Inquiry {
   Problem alone;
   Selection selection;
   bool has_proofs = false;
-  std::optional<Bracket> bracket;
+  std::optional<AnytimeBounds> bounds;
   Id diagram_size = 0;
   Real lower = 0;
   Real upper = 1;
 };
 
-struct InquiryOptions {
+struct DeepeningOptions {
   bool wants_cuts = false;
   bool needs_whole = false;  ///< Whether to ground everything at once.
   Labels labels = Labels::Probabilities;
@@ -35,12 +35,12 @@ struct InquiryOptions {
 };
 
 /// Grounds ever more, and gives each query more work, until `advance` has called them all done.
-/// It fills `inquiries` as it goes, so that they are of use at a limit. The queries run on all threads.
-void inquire(Context& context, Goals goals, const InquiryOptions& options, std::deque<Inquiry>& inquiries,
-             const std::function<void(Inquiry&, double allowance, Budget&)>& advance);
+/// It fills `states` as it goes, so that they are of use at a limit. The queries run on all threads.
+void deepen_until_done(Context& context, Goals goals, const DeepeningOptions& options, std::deque<QueryState>& states,
+                       const std::function<void(QueryState&, double allowance, Budget&)>& advance);
 
 /// Unless that has been done. Returns whether more grounding would not change them.
-bool find_proofs(Inquiry& inquiry, const SelectionRule& rule, Budget& budget);
+bool find_proofs(QueryState& state, const SelectionRule& rule, Budget& budget);
 
 /// For the tasks that work on circuits, exact or of some proofs.
 void require_circuit_method(Method method, std::size_t proofs);

@@ -168,7 +168,7 @@ Core core_of(const Interactions& graph, Budget& budget) {
   return core;
 }
 
-Order least_fill(const Interactions& graph, GreedyStyle style, double most_cost, std::mt19937& random, Budget& budget) {
+Order min_fill(const Interactions& graph, GreedyStyle style, double most_cost, std::mt19937& random, Budget& budget) {
   FillGraph rest(graph, style.weighs_edges, budget);
   std::vector<double> luck(graph.size());
   for (double& draw : luck) draw = std::ldexp(random(), -32);

@@ -39,7 +39,7 @@ struct GreedyStyle {
 };
 
 /// Always eliminates a vertex that adds few edges. It stops short once the cost passes `most_cost`.
-Order least_fill(const Interactions& graph, GreedyStyle style, double most_cost, std::mt19937& random, Budget& budget);
+Order min_fill(const Interactions& graph, GreedyStyle style, double most_cost, std::mt19937& random, Budget& budget);
 
 /// Grows one region from an outlying vertex: breadth first, or else keeping its border short.
 std::vector<Id> sweep(const Interactions& graph, bool is_greedy, std::mt19937& random, Budget& budget);

@@ -32,7 +32,7 @@ void Planner::try_next_order() {
                             .noise = trial == 0 ? 0 : std::ldexp(0.1, static_cast<int>(random_() % 5))};
     // Sparse tables can make an order with larger bags the cheaper one.
     const Order order =
-        least_fill(core_.graph, style, least_bag_total_ * (model_.rows.empty() ? 1.2 : 4), random_, budget_);
+        min_fill(core_.graph, style, least_bag_total_ * (model_.rows.empty() ? 1.2 : 4), random_, budget_);
     if (order.vertices.size() == core_.graph.size()) {
       least_bag_total_ = std::min(least_bag_total_, order.cost);
       consider(order.vertices);

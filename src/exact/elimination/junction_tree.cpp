@@ -112,7 +112,7 @@ class Dense : public Attempt {
 
 }  // namespace
 
-std::unique_ptr<Attempt> attempt_dense(const FactorGraph& graph, Wanted wanted) {
+std::unique_ptr<Attempt> attempt_junction_tree(const FactorGraph& graph, Wanted wanted) {
   return std::make_unique<Dense>(graph, wanted);
 }
 

@@ -5,7 +5,7 @@
 namespace haply {
 namespace {
 
-void find_room(Fields::Field& field, int width, std::vector<std::uint64_t>& used) {
+void find_room(RowLayout::BitField& field, int width, std::vector<std::uint64_t>& used) {
   for (;; ++field.word) {
     if (field.word == used.size()) used.push_back(0);
     for (field.shift = 0; field.shift + width <= 64; ++field.shift) {
@@ -18,30 +18,30 @@ void find_room(Fields::Field& field, int width, std::vector<std::uint64_t>& used
 }  // namespace
 
 // Backwards: the variables that share a table with one and outlive it are all there when it is forgotten.
-Fields assign_fields(const FactorGraph& graph, const Schedule& schedule, const std::vector<Id>& value_counts) {
-  Fields fields{std::vector<Fields::Field>(graph.variables.size())};
+RowLayout lay_out_rows(const FactorGraph& graph, const Schedule& schedule, const std::vector<Id>& value_counts) {
+  RowLayout layout{std::vector<RowLayout::BitField>(graph.variables.size())};
   std::vector<std::uint64_t> used;
   std::vector<Id> slots;
-  const auto occupy = [&](const Fields::Field& field) {
+  const auto occupy = [&](const RowLayout::BitField& field) {
     used[field.word] |= field.mask;
     if (field.slot != kNone) slots.push_back(field.slot);
   };
   for (Id step = size_of(schedule.steps); step-- > 0;) {
-    used.assign(fields.word_count, 0);
+    used.assign(layout.word_count, 0);
     slots.clear();
-    for (const Id variable : schedule.scopes[graph.factor_count() + step]) occupy(fields.of_variable[variable]);
+    for (const Id variable : schedule.scopes[graph.factor_count() + step]) occupy(layout.of_variable[variable]);
     for (const Id variable : schedule.forgotten[step]) {
-      Fields::Field& field = fields.of_variable[variable];
+      RowLayout::BitField& field = layout.of_variable[variable];
       find_room(field, static_cast<int>(std::bit_width(value_counts[variable] - 1)), used);
       if (graph.variables[variable].is_recursive) {
         for (field.slot = 0; contains(slots, field.slot);) ++field.slot;
-        fields.slot_count = std::max(fields.slot_count, field.slot + 1);
+        layout.slot_count = std::max(layout.slot_count, field.slot + 1);
       }
       occupy(field);
     }
-    fields.word_count = size_of(used);
+    layout.word_count = size_of(used);
   }
-  return fields;
+  return layout;
 }
 
 }  // namespace haply

@@ -82,21 +82,21 @@ class Sparse : public Attempt {
   }
 
   template <typename Relation, std::size_t kWords>
-  void start_if_fits(const Fields& fields, Relation relation = {}) {
-    if (tables_ || fields.word_count > kWords || fields.slot_count > Relation::kSlots) return;
-    tables_ = std::make_unique<SparseTables<Relation, kWords>>(graph_, schedule_, fields, wanted_,
+  void start_if_fits(const RowLayout& layout, Relation relation = {}) {
+    if (tables_ || layout.word_count > kWords || layout.slot_count > Relation::kSlots) return;
+    tables_ = std::make_unique<SparseTables<Relation, kWords>>(graph_, schedule_, layout, wanted_,
                                                                traits().work_per_pair, std::move(relation));
   }
 
   void start_tables(Budget& budget) {
     tables_.reset();
     schedule_ = planner_->best();
-    const Fields fields = assign_fields(graph_, *schedule_, value_counts_);
-    if (kind_ == RelationKind::None) start_if_fits<NoRelation, 1>(fields);
-    if (kind_ == RelationKind::None) start_if_fits<NoRelation, 4>(fields);
-    if (kind_ == RelationKind::Partition) start_if_fits<Partition, 1>(fields);
-    if (kind_ <= RelationKind::Reachability) start_if_fits<Reachability, 1>(fields);
-    if (kind_ == RelationKind::HornClauses) start_if_fits<HornClauses, 1>(fields, HornClauses(budget));
+    const RowLayout layout = lay_out_rows(graph_, *schedule_, value_counts_);
+    if (kind_ == RelationKind::None) start_if_fits<NoRelation, 1>(layout);
+    if (kind_ == RelationKind::None) start_if_fits<NoRelation, 4>(layout);
+    if (kind_ == RelationKind::Partition) start_if_fits<Partition, 1>(layout);
+    if (kind_ <= RelationKind::Reachability) start_if_fits<Reachability, 1>(layout);
+    if (kind_ == RelationKind::HornClauses) start_if_fits<HornClauses, 1>(layout, HornClauses(budget));
   }
 
   const FactorGraph& graph_;

@@ -27,11 +27,11 @@ class SparseRun {
 template <typename Relation, std::size_t kWords>
 class SparseTables : public SparseRun {
  public:
-  SparseTables(const FactorGraph& graph, std::shared_ptr<const Schedule> schedule, Fields fields, Wanted wanted,
+  SparseTables(const FactorGraph& graph, std::shared_ptr<const Schedule> schedule, RowLayout layout, Wanted wanted,
                double work_per_pair, Relation relation = {})
       : graph_(graph),
         schedule_(std::move(schedule)),
-        fields_(std::move(fields.of_variable)),
+        layout_(std::move(layout.of_variable)),
         work_per_pair_(work_per_pair),
         relation_(std::move(relation)),
         wanted_(wanted),
@@ -79,7 +79,7 @@ class SparseTables : public SparseRun {
   };
 
   void set(Key& key, Id variable, Id value) const {
-    key.words[fields_[variable].word] |= std::uint64_t{value} << fields_[variable].shift;
+    key.words[layout_[variable].word] |= std::uint64_t{value} << layout_[variable].shift;
   }
 
   void add_row(Table& table, const Key& key, Id scalar) const {
@@ -91,14 +91,14 @@ class SparseTables : public SparseRun {
     std::vector<Id> atoms{rule.head, rule.tails[0], rule.tails[1]};
     std::erase(atoms, kNone);
     sort_unique(atoms);
-    const auto slot = [&](Id variable) { return variable == kNone ? kNone : fields_[variable].slot; };
+    const auto slot = [&](Id variable) { return variable == kNone ? kNone : layout_[variable].slot; };
     const std::vector<bool> fires = graph_.truth_table(rule.side);
     for (Id guesses = 0; guesses < Id{1} << atoms.size(); ++guesses) {
       Key marked;
       bool is_possible = true;
       for (Id i = 0; i < atoms.size(); ++i) {
         const Id guess = guesses >> i & 1;
-        const bool is_guessed = fields_[atoms[i]].mask != 0;
+        const bool is_guessed = layout_[atoms[i]].mask != 0;
         is_possible &= is_guessed || guess == 0;
         set(marked, atoms[i], guess);
         if (guess == 1 || graph_.variables[atoms[i]].is_required) relation_.require(marked.state, slot(atoms[i]));
@@ -139,7 +139,7 @@ class SparseTables : public SparseRun {
 
   [[nodiscard]] Words mask_of(std::span<const Id> variables) const {
     Words mask{};
-    for (const Id variable : variables) mask[fields_[variable].word] |= fields_[variable].mask;
+    for (const Id variable : variables) mask[layout_[variable].word] |= layout_[variable].mask;
     return mask;
   }
   static Words both(Words a, const Words& b) {
@@ -184,7 +184,7 @@ class SparseTables : public SparseRun {
     kept_ = mask_of(schedule_->scopes[graph_.factor_count() + step]);
     slots_.clear();
     for (const Id variable : schedule_->forgotten[step]) {
-      if (fields_[variable].slot != kNone) slots_.push_back(fields_[variable].slot);
+      if (layout_[variable].slot != kNone) slots_.push_back(layout_[variable].slot);
     }
     out_ = &results_.emplace_back();
     const auto expected = static_cast<std::size_t>(std::min(pairs, static_cast<double>(left_->keys.size())));
@@ -255,7 +255,7 @@ class SparseTables : public SparseRun {
 
   const FactorGraph& graph_;
   std::shared_ptr<const Schedule> schedule_;
-  std::vector<Fields::Field> fields_;
+  std::vector<RowLayout::BitField> layout_;
   double work_per_pair_;
   Relation relation_;
   Wanted wanted_;

@@ -68,7 +68,7 @@ struct FactorGraph {
 };
 
 /// The problem must have no loop through negation.
-FactorGraph lower(const Problem& problem, Budget& budget);
+FactorGraph factor_graph_of(const Problem& problem, Budget& budget);
 
 /// Drops the values that some table rules out, and the variables that are left with one.
 void prune(FactorGraph& graph, Budget& budget);

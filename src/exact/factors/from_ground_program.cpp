@@ -346,6 +346,6 @@ class Lowering {
 
 }  // namespace
 
-FactorGraph lower(const Problem& problem, Budget& budget) { return Lowering(problem, budget).run(); }
+FactorGraph factor_graph_of(const Problem& problem, Budget& budget) { return Lowering(problem, budget).run(); }
 
 }  // namespace haply

@@ -190,7 +190,7 @@ class Subsets : public Attempt {
     // What is left may be too wide as well; then the rivals are the better hope.
     Turn turn(budget, 8 * estimate() + 1e8);
     try {
-      return attempt_dense(plain, Wanted::Numbers)->run(turn);
+      return attempt_junction_tree(plain, Wanted::Numbers)->run(turn);
     } catch (const Turn::Over&) {
       throw Unsuitable();
     }

@@ -56,7 +56,7 @@ Loader::Loader(Program& program, std::span<const Library> libraries, std::vector
 
 Id Loader::load_text(std::string name, std::string text, Id module) {
   const Source& source = program_.sources.add(std::move(name), std::move(text));
-  const Trial::Exemption lasting(program_);
+  const Transaction::Exemption lasting(program_);
   const Id importer = module;
   std::vector<Directive> directives;
   const bool is_library = source.name.starts_with("library(");

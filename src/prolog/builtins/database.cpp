@@ -129,7 +129,7 @@ bool predicates(Machine& m, Arguments a) {
   return m.unify(a[0], m.heap.list(indicators));
 }
 
-/// A number that no record has had, except in a Trial that was undone.
+/// A number that no record has had, except in a Transaction that was undone.
 bool next_record(Machine& m, Arguments a) {
   const Predicate& records = m.program.predicate(kSystemModule, Term::functor(m.store.symbol("$record"), 3));
   return m.unify(a[0], Term::integer(records.clauses.size() + 1));

@@ -19,7 +19,7 @@ struct Solution {
   Literal literal;
 };
 
-/// The instance that stands for all those beyond a horizon.
+/// The instance that stands for all those beyond a cutoff.
 inline constexpr Term kUnknownAnswer = Term::atom(sym::of("$unknown"));
 
 /// A state of the search that a cut, a condition or a findall returns to. It cannot be suspended.
@@ -59,7 +59,7 @@ class Machine {
   /// Whether certain facts get atoms too.
   void keep_certain_facts() { keeps_certain_facts_ = true; }
 
-  void explore_within(const Horizon& horizon);
+  void explore_within(const Cutoff& cutoff);
   /// Drops all tables and the ground program. No goal may be in progress.
   void forget();
 
@@ -174,17 +174,17 @@ class Machine {
   bool is_forced(const Table& table, std::span<const Term> values);
   void note_answer(Id table, Id id, std::span<const Term> values);
 
-  // horizon.cpp
+  // cutoff.cpp
   /// Null if the call is to be made as usual.
-  Code call_at_horizon(Predicate& predicate, Term goal);
+  Code call_at_cutoff(Predicate& predicate, Term goal);
   Code give_unknown_answer();
   Literal open_beyond(Cost reach);
   Cost cost_of_assumed();
   Cost cost_of_derivation();
-  bool is_beyond_horizon(const Table& table);
+  bool is_beyond_cutoff(const Table& table);
   void note_cost(Literal answer, bool is_first_proof);
   std::optional<Literal> connection(Predicate& predicate, Term goal);
-  Literal ground_corridor(Network& network, Term goal, Position position);
+  Literal ground_subnetwork(Network& network, Term goal, Position position);
 
   // control.cpp
   Code call_goal(Term goal, std::span<const Term> extra);

@@ -20,8 +20,8 @@ Machine::Code Machine::call_tabled(Predicate& predicate) {
   variables_.clear();
   const Term goal = store.intern(predicate.functor.name(), arguments, variables_);
   engine.budget.spend(8);
-  if (exploration.weighs_calls() || exploration.horizon.arc_count > 0) [[unlikely]] {
-    if (const Code code = call_at_horizon(predicate, goal)) return code;
+  if (exploration.weighs_calls() || exploration.cutoff.arc_count > 0) [[unlikely]] {
+    if (const Code code = call_at_cutoff(predicate, goal)) return code;
   }
   const auto [table, is_new] = tables_.open(predicate, goal, engine.effects);
   if (predicate.is_condition) variables_.clear();
@@ -81,7 +81,7 @@ Machine::Code Machine::use_table(Id id) {
     suspend(id);
     return &kFail;
   }
-  if (exploration.is_partial() && table.is_uncertain && mode() != Mode::Set) throw Horizon::NeedsWhole();
+  if (exploration.is_partial() && table.is_uncertain && mode() != Mode::Set) throw Cutoff::NeedsWhole();
   if (table.repeats && !table.is_cyclic && !table.predicate->is_declared_tabled && !table.predicate->is_intervened) {
     // The table has lost how often, and in which order, the answers were proved.
     if (mode() == Mode::Bag || (mode() == Mode::First && table.first_answer != table.last_answer)) {
@@ -185,7 +185,7 @@ void Machine::record_answer(bool is_imposed) {
   const std::span<const Term> variables = continuation_.arguments().subspan(kFrameHeader);
   if (tables_[table_].predicate->is_intervened && !is_imposed && is_forced(tables_[table_], variables)) [[unlikely]]
     return;
-  if (exploration.weighs_calls() && !variables.empty() && is_beyond_horizon(tables_[table_])) [[unlikely]] {
+  if (exploration.weighs_calls() && !variables.empty() && is_beyond_cutoff(tables_[table_])) [[unlikely]] {
     assumptions.assume(open_beyond(0));
     give_unknown_answer();
     return;

@@ -4,18 +4,18 @@
 
 namespace haply {
 
-bool Bracket::is_final() const {
+bool AnytimeBounds::is_final() const {
   return lower_ == upper_ || (!bounds_.empty() && std::ranges::all_of(bounds_, &Bound::is_final));
 }
 
-void Bracket::add_bounds(Literal literal, Budget& budget) {
+void AnytimeBounds::add_bounds(Literal literal, Budget& budget) {
   std::vector<Literal> literals = problem_.evidence;
   literals.push_back(literal);
   const Problem joint = Extractor(problem_.program).extract({}, literals);
   for (const Outlook outlook : {Outlook::Sure, Outlook::Possible}) bounds_.emplace_back(joint, outlook, budget);
 }
 
-void Bracket::combine() {
+void AnytimeBounds::combine() {
   lower_ = bounds_[0].value();
   upper_ = bounds_[1].value();
   if (!problem_.evidence.empty()) {
@@ -28,7 +28,7 @@ void Bracket::combine() {
   lower_ = std::min(lower_, upper_);
 }
 
-void Bracket::tighten(double width, double allowance, Budget& budget) {
+void AnytimeBounds::tighten(double width, double allowance, Budget& budget) {
   const bool is_partial = problem_.program.has_open_atom();
   // Where no width will do, all else is only for the case of a limit.
   const double share_of_whole = width == 0 ? 4 : 0.25;

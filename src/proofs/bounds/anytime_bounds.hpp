@@ -7,9 +7,9 @@
 namespace haply {
 
 /// Certain bounds on the probability of a problem's one query, given its evidence. It may have open atoms.
-class Bracket {
+class AnytimeBounds {
  public:
-  explicit Bracket(Problem problem) : problem_(std::move(problem)) {}
+  explicit AnytimeBounds(Problem problem) : problem_(std::move(problem)) {}
 
   /// Works for about the allowance, or until the bounds are that close.
   /// It may throw ImpossibleEvidence and, if nothing is open, UndefinedAtom.

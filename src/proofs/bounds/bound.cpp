@@ -52,7 +52,7 @@ std::vector<bool> Bound::widened(Budget& budget) {
     const Bits unsettled = (*block_)[goals_[0]] & (outlook_ == Outlook::Sure ? ~bounded : bounded);
     unsettled_count += unsettled.count();
     unsettled.first(witness_count - found.size()).each([&](Id lane) {
-      found.push_back(witnesses_->find(*block_, lane, goals_, kept_, budget));
+      found.push_back(implicants_->find(*block_, lane, goals_, kept_, budget));
     });
     budget.spend(block_->work() + known_block.work());
   }
@@ -88,7 +88,7 @@ bool Bound::tighten(double allowance, Budget& budget) {
   if (is_final_) return false;
   if (!plan_) plan_.emplace(problem_, true);
   if (kept_.empty() || plan_->recursion.worst() == Recursion::Kind::Negative) return try_whole(allowance, budget);
-  if (!block_) block_.emplace(*plan_, budget), witnesses_.emplace(*plan_);
+  if (!block_) block_.emplace(*plan_, budget), implicants_.emplace(*plan_);
   std::vector<bool> kept = widened(budget);
   const bool succeeds = adopt(kept, allowance, budget);
   growth_ = std::clamp(growth_ * (succeeds ? 1.25 : 0.5), 0.02, 0.3);

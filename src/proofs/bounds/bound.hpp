@@ -32,10 +32,10 @@ class Bound {
 
   Outlook outlook_;
   Problem problem_;
-  std::vector<Literal> goals_;  ///< What a witness shows.
+  std::vector<Literal> goals_;  ///< What an implicant shows.
   std::optional<Plan> plan_;
   std::optional<Block> block_;
-  std::optional<Witnesses> witnesses_;
+  std::optional<Implicants> implicants_;
   std::vector<bool> kept_;
   double growth_ = 0.2;
   Random random_;

@@ -4,7 +4,7 @@
 
 namespace haply {
 
-Witnesses::Witnesses(const Plan& plan) : program_(plan.problem.program), holds_(program_.atom_count()) {
+Implicants::Implicants(const Plan& plan) : program_(plan.problem.program), holds_(program_.atom_count()) {
   std::vector<std::pair<Id, Id>> reads;
   for (Id atom = 0; atom < program_.atom_count(); ++atom) {
     for (const auto body : program_.bodies(atom)) {
@@ -20,12 +20,12 @@ Witnesses::Witnesses(const Plan& plan) : program_(plan.problem.program), holds_(
 }
 
 /// Every new choice makes compiling harder, and an unlikely outcome serves few other worlds.
-double Witnesses::price(Literal outcome) const {
+double Implicants::price(Literal outcome) const {
   const Atom& atom = program_.atom(outcome.atom());
   return (*kept_)[atom.choice] ? 0 : 1 - 3 * std::log(outcome.negated() ? 1 - atom.weight : atom.weight);
 }
 
-void Witnesses::derive_cheaply() {
+void Implicants::derive_cheaply() {
   cheapest_.assign(program_.atom_count(), kNone);
   std::vector<double> prices(bodies_.size());
   std::vector<Id> missing(bodies_.size());
@@ -57,7 +57,7 @@ void Witnesses::derive_cheaply() {
 }
 
 /// A rule is refuted by an outcome if it `cuts_early`, and else by a false atom: near the goal, or far from it.
-std::vector<Id> Witnesses::collect(std::span<const Literal> goals, bool cuts_early) {
+std::vector<Id> Implicants::collect(std::span<const Literal> goals, bool cuts_early) {
   std::vector<Id> choices;
   std::vector<bool> is_met(program_.atom_count());
   const auto reluctance = [&](Literal literal) {
@@ -85,8 +85,8 @@ std::vector<Id> Witnesses::collect(std::span<const Literal> goals, bool cuts_ear
   return choices;
 }
 
-std::vector<Id> Witnesses::find(Block& block, Id lane, std::span<const Literal> goals, const std::vector<bool>& kept,
-                                Budget& budget) {
+std::vector<Id> Implicants::find(Block& block, Id lane, std::span<const Literal> goals, const std::vector<bool>& kept,
+                                 Budget& budget) {
   kept_ = &kept;
   cheapest_.clear();
   for (Id atom = 0; atom < program_.atom_count(); ++atom) holds_[atom] = block.holds(atom, lane);

@@ -5,10 +5,10 @@
 namespace haply {
 
 /// Finds the few choices that settle some literals in one sampled world: those of a proof, or those of a cut.
-class Witnesses {
+class Implicants {
  public:
   /// The plan needs all atoms, and no loop through negation.
-  explicit Witnesses(const Plan& plan);
+  explicit Implicants(const Plan& plan);
 
   /// The choices that it takes beyond those that are `kept`. The goals must hold in that world.
   std::vector<Id> find(Block& block, Id lane, std::span<const Literal> goals, const std::vector<bool>& kept,

@@ -52,7 +52,7 @@ std::vector<Solution> LazySampling::solve(const Call& call) {
 
 bool LazySampling::draw(std::uint64_t number) {
   Store& store = engine_.program.store;
-  const Trial trial(engine_.program);
+  const Transaction transaction(engine_.program);
   engine_.budget.spend(20);
   world_.start(Random(seed_, number));
   machine_.forget();
@@ -100,7 +100,7 @@ std::optional<Grounding> ground_for_sampling(Engine& engine, const Goals& goals)
   } const silence{engine.environment};
   engine.environment.write = engine.environment.write_diagnostic = [](std::string_view) {};
   const Id effects = engine.effects;
-  const Trial trial(engine.program);
+  const Transaction transaction(engine.program);
   try {
     Grounder grounder(engine);
     const double allowance = work_to_ground(engine.program);

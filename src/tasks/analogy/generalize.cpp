@@ -11,19 +11,19 @@ namespace {
 
 std::vector<ExplainedExample> provable_examples(Context& context, const std::vector<Subject>& goals) {
   const Program& program = context.engine.program;
-  std::deque<Inquiry> inquiries;
-  inquire(context, {goals}, {}, inquiries,
-          [](Inquiry& inquiry, double, Budget& budget) { inquiry.is_done = find_proofs(inquiry, {}, budget); });
+  std::deque<QueryState> states;
+  deepen_until_done(context, {goals}, {}, states,
+                    [](QueryState& state, double, Budget& budget) { state.is_done = find_proofs(state, {}, budget); });
   std::vector<ExplainedExample> examples;
-  for (const Inquiry& inquiry : inquiries) {
-    const auto [goal, position] = inquiry.subject;
-    if (inquiry.selection.proofs.empty())
+  for (const QueryState& state : states) {
+    const auto [goal, position] = state.subject;
+    if (state.selection.proofs.empty())
       program.fail(ErrorKind::User, position, fmt::format("the example {} has no proof", program.show(goal)));
     if (goal.principal() != goals[0].term.principal())
       program.fail(
           ErrorKind::User, position,
           fmt::format("all examples must be of one predicate, here {}", program.indicator(goals[0].term.principal())));
-    const GroundProof& proof = inquiry.selection.proofs[0];
+    const GroundProof& proof = state.selection.proofs[0];
     examples.push_back({goal, std::llround(-proof.probability.log() * 0x1p40), size_of(proof.literals)});
   }
   return examples;

@@ -78,15 +78,15 @@ class Decider {
   /// Each utility gets some of its proofs, picked as if all options of a decision were equally likely.
   Problem approximated(const Problem& exact) {
     Extractor extractor(exact.program);
-    std::vector<Inquiry> inquiries(exact.queries.size());
-    for (Id i = 0; i < inquiries.size(); ++i)
-      inquiries[i] = {.problem = extractor.extract({&exact.queries[i], 1}, {}), .is_partial = false};
-    run_with_budgets(budget_, inquiries.size(), [&](std::size_t i, Budget& budget) {
-      find_proofs(inquiries[i], selection_rule(options_.method, options_.proofs), budget);
+    std::vector<QueryState> states(exact.queries.size());
+    for (Id i = 0; i < states.size(); ++i)
+      states[i] = {.problem = extractor.extract({&exact.queries[i], 1}, {}), .is_partial = false};
+    run_with_budgets(budget_, states.size(), [&](std::size_t i, Budget& budget) {
+      find_proofs(states[i], selection_rule(options_.method, options_.proofs), budget);
     });
     Problem problem = extractor.extract({}, exact.evidence);
-    for (const Inquiry& inquiry : inquiries)
-      problem.queries.push_back(add_disjunction(problem.program, inquiry.alone.program, inquiry.selection.proofs));
+    for (const QueryState& state : states)
+      problem.queries.push_back(add_disjunction(problem.program, state.alone.program, state.selection.proofs));
     return propagate(problem, Preserving::Worlds, budget_);
   }
 

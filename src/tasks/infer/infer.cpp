@@ -42,7 +42,7 @@ Inference infer_as_fits(Context& context, const Goals& goals, InferOptions optio
     }
   };
   const auto exactly = [&] {
-    const Trial trial(context.engine.program);
+    const Transaction transaction(context.engine.program);
     return exact_answers(context, context.ground(goals), options.strategy);
   };
   if (std::optional<Inference> exact = attempt(0.5, exactly)) return std::move(*exact);

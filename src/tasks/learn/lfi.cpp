@@ -28,7 +28,7 @@ class InterpretationLearner {
     if (data_.examples.size() == 0)
       throw Error(ErrorKind::User,
                   "there is nothing to learn from; give examples such as evidence(a). and part them with lines of ---");
-    const Trial trial(program_);
+    const Transaction transaction(program_);
     const std::string leaks = add_leaks();
     grounding_ = context_.ground({data_.atoms}, options_.normalizes ? Labels::Learnable : Labels::LearnableWithRest);
     slots_ = learnables_.slots_of(grounding_.problem.program, grounding_.sources);

@@ -17,7 +17,7 @@ namespace {
 bool can_list(Engine& engine, const AnnotatedDisjunction& clause) {
   if (clause.variables.empty() && engine.program.rules[clause.home->clauses[clause.row].rule].body == sym::kTrue)
     return true;
-  const Trial trial(engine.program);
+  const Transaction transaction(engine.program);
   Grounder scratch(engine, Labels::Weights);
   scratch.machine().explore_within({.allowance = work_to_ground(engine.program)});
   try {

@@ -34,7 +34,7 @@ Weigher::Weigher(const GroundProgram& program, std::vector<Semiring::Weight> wei
     Value total;
     const auto [first, count, origin] = program.choice(choice);
     for (Id i = count; i-- > 0 && !semiring.is_complementary();) add(total, value_of(first + i, false));
-    const bool shows_a_fact = total.witness != kNone && program.atom(witnesses_[total.witness].first).name;
+    const bool shows_a_fact = total.witness != kNone && program.atom(implicants_[total.witness].first).name;
     totals_.push_back(semiring.is_complementary() || (!shows_a_fact && semiring.text(total.weight) == text_of_one)
                           ? one()
                           : std::move(total));
@@ -44,7 +44,7 @@ Weigher::Weigher(const GroundProgram& program, std::vector<Semiring::Weight> wei
 Weigher::Value Weigher::value_of(Id outcome, bool accounts) {
   Value value{weights_[outcome]};
   if (accounts) value.choices = set_of({&program_.atom(outcome).choice, 1});
-  if (is_selective_) value.witness = size_of(witnesses_), witnesses_.push_back({outcome, kNone});
+  if (is_selective_) value.witness = size_of(implicants_), implicants_.push_back({outcome, kNone});
   return value;
 }
 
@@ -76,7 +76,7 @@ Weigher::Value Weigher::times(const Value& a, const Value& b) {
   Value product{semiring_.times(a.weight, b.weight), false, unite(a.choices, b.choices),
                 std::min(a.witness, b.witness)};
   if (a.witness != kNone && b.witness != kNone)
-    product.witness = size_of(witnesses_), witnesses_.push_back({a.witness, b.witness});
+    product.witness = size_of(implicants_), implicants_.push_back({a.witness, b.witness});
   return product;
 }
 
@@ -120,7 +120,7 @@ Weigher::Result Weigher::result_of(const Value& value) {
   if (!is_selective_ || semiring_.text(value.weight) == semiring_.text(semiring_.zero())) return {value.weight};
   std::vector<Id> outcomes;
   for (std::vector<Id> pending(value.witness == kNone ? 0 : 1, value.witness); !pending.empty();) {
-    const auto [first, second] = witnesses_[pending.back()];
+    const auto [first, second] = implicants_[pending.back()];
     pending.pop_back();
     second == kNone ? outcomes.push_back(first) : void(pending.insert(pending.end(), {first, second}));
   }

@@ -63,7 +63,7 @@ class Weigher {
   std::vector<Id> unions_;
   KeyNumbering extensions_;
   std::vector<Value> factors_;
-  std::vector<Witness> witnesses_;
+  std::vector<Witness> implicants_;
 };
 
 }  // namespace haply
