@@ -17,6 +17,7 @@
 #include "haply/learn.hpp"
 #include "haply/limits.hpp"
 #include "haply/sample.hpp"
+#include "haply/shortcuts.hpp"
 #include "haply/value.hpp"
 #include "haply/weigh.hpp"
 
@@ -51,6 +52,8 @@ struct ModelOptions {
   bool is_safe = false;            ///< Whether a model may name no file, of clauses, data or Python.
   /// Runs a Python file that a model uses, and calls `Model::define` for what it exports.
   std::function<void(const std::filesystem::path& path)> on_python_module;
+  /// Shortcuts to switch off: names of `shortcuts()`, or "all". Answers stay the same.
+  std::vector<std::string> without;
 };
 
 /// A program that is loaded once and can be asked many times. Any call may throw an Error.

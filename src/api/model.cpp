@@ -14,10 +14,16 @@ Context::Context(ModelOptions options)
       engine(budget,
              {std::move(options.arguments), std::move(options.library_folders), std::move(options.probability_column),
               std::move(options.on_output), std::move(options.on_diagnostic), std::move(options.on_warning)}) {
+  budget.shortcuts = Shortcuts(options.without);
   engine.loader.dialect = options.dialect;
   engine.loader.is_safe = options.is_safe;
   engine.loader.load_python = std::move(options.on_python_module);
   engine.infer = [this](Term goal, Term settings) { return infer_for_program(*this, goal, settings); };
+}
+
+void Context::report_shortcuts() const {
+  if (!on_stage || call_depth > 1) return;
+  if (std::string names = budget.shortcuts.take_fired(); !names.empty()) on_stage({"shortcuts", 0, std::move(names)});
 }
 
 Subject Context::read_goal(const std::string& text, const char* role) {

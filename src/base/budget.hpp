@@ -8,6 +8,8 @@
 
 #include "haply/error.hpp"
 #include "haply/limits.hpp"
+#include "invariant.hpp"
+#include "shortcuts.hpp"
 
 namespace haply {
 
@@ -50,6 +52,7 @@ class Budget {
   [[nodiscard]] Budget for_task(bool reports);
 
   std::size_t phase_count = 0;  ///< Of the call in progress, as a Cluster sees them.
+  Shortcuts shortcuts;
 
  private:
   using Clock = std::chrono::steady_clock;

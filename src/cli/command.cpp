@@ -39,6 +39,7 @@ void declare_common(Options& options, Arguments& a) {
   options.number("--memory", "MB", a.megabytes, "stop at so much (80% of what is free)");
   options.number("--threads", "N", a.threads, "use so many (all cores); results stay the same");
   options.number("--seed", "N", a.seed, "for the methods that sample");
+  options.texts("--without", "NAME", a.model.without, "switch a shortcut off, or all of them");
   options.flag("--stats", a.shows_stats, "time, sizes and method of each stage");
   options.flag("-v,--verbose", a.is_verbose, "");
   options.ignore("--propagate-evidence,--dont-propagate-evidence,--propagate-weights,-T,--full-trace,--debug");

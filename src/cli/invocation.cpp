@@ -62,7 +62,7 @@ class Invocation {
       options.on_python_module = [this, &host](const std::filesystem::path& path) { host.load_python(*model_, path); };
     if (arguments_.shows_stats) {
       options.on_stage = [this](const Stage& stage) {
-        terminal_.complain(fmt::format("{:<8}{:9.4f} s  {}\n", stage.name, stage.seconds, stage.detail));
+        terminal_.complain(fmt::format("{:<9}{:8.4f} s  {}\n", stage.name, stage.seconds, stage.detail));
       };
     }
   }

@@ -75,7 +75,7 @@ bool is_transitivity(Term head, Term body) {
 
 void linearize_closures(Program& program) {
   for (Predicate* const closure : program.closures) {
-    if (!can_linearize(program, *closure)) continue;
+    if (!can_linearize(program, *closure) || !program.store.budget().shortcuts.take("linear-closure")) continue;
     const Row row = closure->clauses[closure->transitivity];
     const RuleText rule = program.rules[row.rule];
     const Term step = program.store.compound(add_steps(program, *closure).functor.name(), rule.body[1].arguments());

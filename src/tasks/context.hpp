@@ -39,7 +39,13 @@ struct Context {
   auto within(const Limits& limits, Work work) {
     const Call call(*this, limits);
     try {
-      return work();
+      if constexpr (std::is_void_v<decltype(work())>) {
+        return work();
+      } else {
+        auto result = work();
+        report_shortcuts();
+        return result;
+      }
     } catch (const std::bad_alloc&) {
       throw Error(ErrorKind::Memory, "the system refused more memory; set a lower limit to learn what grew");
     }
@@ -50,6 +56,9 @@ struct Context {
   void report(const char* stage, const Stopwatch& watch, Detail detail) const {
     if (on_stage) on_stage({stage, watch.seconds(), detail()});
   }
+
+  /// Reports a stage "shortcuts" with the names of those that fired since the last one, if any did.
+  void report_shortcuts() const;
 
   /// Reads a goal that was given apart from the model.
   Subject read_goal(const std::string& text, const char* role);

@@ -1,23 +1,6 @@
 import re
 
-LAYERS = [
-    "base",
-    "term",
-    "syntax",
-    "dialect",
-    "ground",
-    "program",
-    "circuit",
-    "compile",
-    "sampling",
-    "proofs",
-    "engine",
-    "weigh",
-    "decide",
-    "learn",
-    "analogy",
-    "api",
-]
+LAYERS = ["base", "term", "syntax", "dialect", "data", "program", "rewrite", "ground", "prolog", "grounder", "circuit", "exact", "proofs", "sampling", "tasks", "api"]
 
 
 def includes(path):
