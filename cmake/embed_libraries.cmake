@@ -6,7 +6,7 @@ foreach(name IN LISTS NAMES)
 endforeach()
 file(WRITE "${OUTPUT}" "#include <array>
 
-#include \"engine/engine.hpp\"
+#include \"prolog/engine.hpp\"
 
 std::span<const haply::Library> haply::built_in_libraries() {
   static constexpr std::array kLibraries{

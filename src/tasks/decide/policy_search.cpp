@@ -72,7 +72,7 @@ class GroupSearch {
     }
     try {
       Turn turn(budget_, kMostWork);
-      const Circuit circuit = std::move(attempt_dense(graph, Wanted::Circuits)->run(turn).circuits[0]);
+      const Circuit circuit = std::move(attempt_junction_tree(graph, Wanted::Circuits)->run(turn).circuits[0]);
       const std::vector<Id> chosen = best_term(circuit, &Circuit::Input::weight, budget_).value();
       for (const Id option : chosen) score_.set(options[option].first, options[option].second);
     } catch (const Turn::Over&) {
