@@ -15,13 +15,17 @@ enum class Strategy {
   Sparse,    ///< Elimination on tables of rows, loops included.
   Subsets,   ///< The 3^n method, for a small, dense, linear loop.
   Separate,  ///< As Auto, but for one query at a time.
+  Search,    ///< Top-down search with propagation and a cache of components, for programs without loops.
 };
 
-inline constexpr std::array<std::pair<std::string_view, Strategy>, 6> kStrategies{{{"auto", Strategy::Auto},
-                                                                                   {"bdd", Strategy::Bdd},
-                                                                                   {"dense", Strategy::Dense},
-                                                                                   {"sparse", Strategy::Sparse},
-                                                                                   {"subsets", Strategy::Subsets},
-                                                                                   {"separate", Strategy::Separate}}};
+inline constexpr auto kStrategies = std::to_array<std::pair<std::string_view, Strategy>>({
+    {"auto", Strategy::Auto},
+    {"bdd", Strategy::Bdd},
+    {"dense", Strategy::Dense},
+    {"sparse", Strategy::Sparse},
+    {"subsets", Strategy::Subsets},
+    {"separate", Strategy::Separate},
+    {"search", Strategy::Search},
+});
 
 }  // namespace haply

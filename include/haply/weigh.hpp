@@ -50,6 +50,10 @@ class Semiring {
   virtual std::optional<double> cost(const Weight& /*weight*/) { return std::nullopt; }
 };
 
+/// The names of all built-in semirings.
+std::vector<std::string_view> semirings();
+
+/// Those that every release has.
 inline constexpr std::array<std::string_view, 10> kSemirings{
     "probability", "maxproduct", "minplus", "maxplus", "maxmin", "count", "boolean", "polynomial", "bdd", "symbolic"};
 
@@ -60,7 +64,7 @@ enum class Over {
 
 struct WeighOptions {
   Question question;
-  /// One of kSemirings. If there is none, it is the model's own, or else "probability".
+  /// One of `semirings()`. If there is none, it is the model's own, or else "probability".
   std::string semiring;
   std::shared_ptr<Semiring> own_semiring;  ///< It takes the place of any other.
   Over over = Over::Interpretations;

@@ -55,6 +55,7 @@ Budget Budget::for_task(bool reports) {
   Budget task = *this;
   task.limits_.threads = 1;
   task.limits_.cluster = nullptr;
+  task.display = {};
   if (!reports) task.limits_.on_progress = nullptr;
   task.describe_ = [activity = activity()] { return activity; };
   return task;

@@ -6,6 +6,7 @@
 #include <functional>
 #include <string>
 
+#include "display.hpp"
 #include "haply/error.hpp"
 #include "haply/limits.hpp"
 #include "invariant.hpp"
@@ -53,6 +54,7 @@ class Budget {
 
   std::size_t phase_count = 0;  ///< Of the call in progress, as a Cluster sees them.
   Shortcuts shortcuts;
+  Display display;  ///< Tasks on other threads show nothing.
 
  private:
   using Clock = std::chrono::steady_clock;

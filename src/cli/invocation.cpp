@@ -57,6 +57,9 @@ class Invocation {
       owns_output ? terminal_.complain(text) : terminal_.print(text);
     };
     options.on_diagnostic = [this](std::string_view text) { terminal_.complain(text); };
+    options.on_show = [this](std::string_view form, std::string_view text) {
+      terminal_.complain(fmt::format("% {}\n{}", form, text));
+    };
     options.on_warning = [this](const std::string& message, const Location& at) { warn({message, at}); };
     if (host.load_python)
       options.on_python_module = [this, &host](const std::filesystem::path& path) { host.load_python(*model_, path); };

@@ -114,7 +114,7 @@ class Weigh : public Command {
  public:
   void declare(Options& options) override {
     options.text("--semiring", "NAME", options_.semiring,
-                 fmt::format("{}; by default the model's own, or else the first", fmt::join(kSemirings, ", ")));
+                 fmt::format("{}; by default the model's own, or else the first", fmt::join(semirings(), ", ")));
     options.choice("--over", options_.over, kOvers, "what is summed (interpretations)");
   }
 

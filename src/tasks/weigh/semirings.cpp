@@ -165,6 +165,8 @@ class Symbolic : public SemiringOf<std::string> {
 
 }  // namespace
 
+std::vector<std::string_view> semirings() { return {kSemirings.begin(), kSemirings.end()}; }
+
 void refuse_label(const Label& label, std::string_view wanted) {
   throw Error(ErrorKind::InvalidProbability,
               fmt::format("the label {} of {} is not {}, as this semiring needs", label.text, label.atom, wanted));
