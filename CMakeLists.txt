@@ -68,7 +68,7 @@ target_compile_features(haply PUBLIC cxx_std_20)
 target_include_directories(haply PUBLIC $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include> $<INSTALL_INTERFACE:include> PRIVATE src)
 target_include_directories(haply SYSTEM PRIVATE ${HIGHWAY_INCLUDE})
 target_compile_definitions(haply PRIVATE HAPLY_VERSION="${PROJECT_VERSION}")
-target_link_libraries(haply PRIVATE fmt::fmt SQLite::SQLite3 TBB::tbb ZLIB::ZLIB haply::lbfgs haply::gmpxx haply::gmp)
+target_link_libraries(haply PRIVATE fmt::fmt pugixml::pugixml SQLite::SQLite3 TBB::tbb ZLIB::ZLIB haply::lbfgs haply::gmpxx haply::gmp)
 compile_in_batches(haply ${library_sources})
 if(HAPLY_BATCHES)
   target_precompile_headers(haply PRIVATE <algorithm> <chrono> <cmath> <deque> <filesystem> <functional> <map> <memory>

@@ -1,5 +1,6 @@
 # What the library links to. An installed copy finds the same through this file.
 find_package(fmt REQUIRED)
+find_package(pugixml REQUIRED)
 find_package(SQLite3 REQUIRED)
 find_package(TBB REQUIRED)
 find_package(ZLIB REQUIRED)

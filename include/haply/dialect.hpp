@@ -15,15 +15,21 @@ enum class Dialect {
   Datalog,
   Hugin,
   Bif,
+  XmlBif,
+  Xdsl,  ///< As GeNIe writes it.
+  Uai,
 };
 
-inline constexpr std::array<std::pair<std::string_view, Dialect>, 8> kDialects{{{"problog", Dialect::ProbLog},
-                                                                                {"lpad", Dialect::Lpad},
-                                                                                {"problog1", Dialect::ProbLog1},
-                                                                                {"prism", Dialect::Prism},
-                                                                                {"icl", Dialect::Icl},
-                                                                                {"pd", Dialect::Datalog},
-                                                                                {"hugin", Dialect::Hugin},
-                                                                                {"bif", Dialect::Bif}}};
+inline constexpr std::array<std::pair<std::string_view, Dialect>, 11> kDialects{{{"problog", Dialect::ProbLog},
+                                                                                 {"lpad", Dialect::Lpad},
+                                                                                 {"problog1", Dialect::ProbLog1},
+                                                                                 {"prism", Dialect::Prism},
+                                                                                 {"icl", Dialect::Icl},
+                                                                                 {"pd", Dialect::Datalog},
+                                                                                 {"hugin", Dialect::Hugin},
+                                                                                 {"bif", Dialect::Bif},
+                                                                                 {"xmlbif", Dialect::XmlBif},
+                                                                                 {"xdsl", Dialect::Xdsl},
+                                                                                 {"uai", Dialect::Uai}}};
 
 }  // namespace haply

@@ -18,6 +18,7 @@
 #include "haply/limits.hpp"
 #include "haply/sample.hpp"
 #include "haply/shortcuts.hpp"
+#include "haply/table.hpp"
 #include "haply/value.hpp"
 #include "haply/weigh.hpp"
 
@@ -57,6 +58,10 @@ struct ModelOptions {
   /// Intermediate forms to print: "program", "ground", "simplified", "factors", "decomposition" or "circuit".
   std::vector<std::string> show;
   std::function<void(std::string_view form, std::string_view text)> on_show;  ///< Each time that one is made.
+  TableFormat table_format;                                                   ///< Of all tables.
+  /// Gives the clauses and goals that will follow the tables. It is called only if a table leaves a doubt that their
+  /// use of its predicate may settle.
+  std::function<std::vector<std::string>()> upcoming_texts;
 };
 
 /// A program that is loaded once and can be asked many times. Any call may throw an Error.
@@ -75,6 +80,11 @@ class Model {
   void load_examples(const std::filesystem::path& path, const Limits& limits = {});
   /// Each row of a CSV, TSV or blank-separated file becomes a fact of the predicate.
   void load_facts(std::string_view predicate, const std::filesystem::path& table, const Limits& limits = {});
+  /// What `format` says overrules the model's options.
+  void load_facts(std::string_view predicate, const std::filesystem::path& table, const Limits& limits,
+                  const TableFormat& format);
+  /// Adds the `evidence` clauses of a file, or observes the variables of a network as a UAI `.evid` file says.
+  void load_evidence(const std::filesystem::path& path, const Limits& limits = {});
 
   void add_facts(std::string_view predicate, const FactReader& next, const Limits& limits = {});
   void define(std::string_view name, std::size_t arity, ForeignPredicate predicate);
@@ -131,6 +141,8 @@ class Model {
   std::vector<Value> read_clauses(const std::string& text);
   std::string write_term(const Value& term);
 
+  /// Every table that was read, also by directives.
+  [[nodiscard]] std::vector<TableSummary> tables() const;
   /// Every file that was read, also by directives.
   [[nodiscard]] const std::vector<std::filesystem::path>& files() const;
 

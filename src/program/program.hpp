@@ -2,11 +2,13 @@
 
 #include <deque>
 #include <filesystem>
+#include <memory>
 #include <string>
 #include <vector>
 
 #include "base/sources.hpp"
 #include "haply/dialect.hpp"
+#include "haply/table.hpp"
 #include "program/predicate.hpp"
 #include "syntax/operators.hpp"
 #include "syntax/writer.hpp"
@@ -68,7 +70,10 @@ struct TableRows {
   Id first;
   Id end;
   Position position;  ///< Of the directive that loaded it, if any did.
+  TableSummary summary;
 };
+
+struct DeclaredNetwork;
 
 /// A text of the user's whose clauses went into the user's module.
 struct ModelText {
@@ -76,6 +81,9 @@ struct ModelText {
   Position consulted_at = kNowhere;
   Dialect dialect = Dialect::ProbLog;
   bool is_translated = false;
+  std::shared_ptr<const DeclaredNetwork> network;      ///< If the text is a Bayesian or a Markov network.
+  std::vector<std::pair<Term, Position>> map_queries;  ///< The heads of the clauses that cplint marks so.
+  std::vector<std::pair<Term, Position>> directives;
 };
 
 /// All the clauses of a model, compiled and indexed.

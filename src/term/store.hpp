@@ -21,6 +21,11 @@ class Store {
   explicit Store(Budget& budget);
 
   Symbol symbol(std::string_view text);
+  /// A new symbol that is written as this one is, but differs from it and from all that can be read.
+  Symbol twin(Symbol symbol) {
+    texts_.push_back(text(symbol));
+    return size_of(texts_) - 1;
+  }
   /// Fetches into the cache what `symbol` will read for these texts, so that the waits for memory overlap.
   void prefetch_symbols(std::span<const std::string_view> texts) const;
   [[nodiscard]] std::string_view text(Symbol symbol) const { return texts_[symbol]; }

@@ -57,6 +57,9 @@ class Loader {
   std::optional<Dialect> dialect;  ///< Of the texts that are given. Those that they consult are recognised.
   bool is_safe = false;            ///< Whether a model may name no file.
   std::function<void(const std::filesystem::path&)> load_python;
+  std::function<void(const std::string& message, const Location& location)> warn;
+  TableFormat table_format;
+  std::function<std::vector<std::string>()> upcoming_texts;  ///< See ModelOptions.
 
  private:
   void require_file_access(Position position) const;
