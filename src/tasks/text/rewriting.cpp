@@ -64,7 +64,7 @@ std::string Rewriting::text() {
   for (const TableRows& table : program_.tables) drop_directive(table.position);
   std::string text;
   for (const ModelText& part : program_.texts) text += rewritten(*part.source);
-  for (const auto& [predicate, first, end, position] : program_.tables) {
+  for (const auto& [predicate, first, end, position, summary] : program_.tables) {
     const std::vector<bool>& dropped = dropped_rows_[predicate];
     for (Id row = first; row < end && (position == kNowhere || is_own(position)); ++row) {
       if (!dropped.empty() && dropped[row]) continue;
