@@ -108,6 +108,9 @@ std::optional<Translated> translate(const Source& source, Dialect dialect, Store
     case Dialect::Datalog: translate_datalog(translation); break;
     case Dialect::Hugin: translate_hugin(translation); break;
     case Dialect::Bif: translate_bif(translation); break;
+    case Dialect::XmlBif:
+    case Dialect::Xdsl:
+    case Dialect::Uai: translation.fail("haply cannot read this format of networks");
   }
   std::vector<Term> trial_functors = number_trials(translation);
   return Translated{std::move(translation.sentences), std::move(trial_functors)};
