@@ -4,8 +4,8 @@
 
 #include <array>
 
+#include "prolog/distributions.hpp"
 #include "prolog/thrown.hpp"
-#include "sampling/lazy/distributions.hpp"
 
 namespace haply {
 namespace {

@@ -2,7 +2,7 @@
 
 #include <fmt/core.h>
 
-#include "distributions.hpp"
+#include "prolog/distributions.hpp"
 #include "prolog/machine/machine.hpp"
 
 namespace haply {

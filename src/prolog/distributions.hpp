@@ -1,7 +1,7 @@
 #pragma once
 
 #include "base/random.hpp"
-#include "prolog/engine.hpp"
+#include "engine.hpp"
 
 namespace haply {
 
