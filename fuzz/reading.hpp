@@ -5,6 +5,7 @@
 #include "base/text_file.hpp"
 #include "harness.hpp"
 #include "program/loading/loader.hpp"
+#include "prolog/machine/codegen.hpp"
 
 namespace haply::fuzz {
 
@@ -12,6 +13,7 @@ namespace haply::fuzz {
 inline void read_model(const std::string& bytes, std::optional<Dialect> dialect) {
   Budget budget;
   Program program(budget);
+  program.code_generator = compile_clause;
   Loader loader(program, {}, {}, [](const Directive&) {});
   loader.dialect = dialect;
   loader.load_text("<text>", decode_text(bytes, "<text>"), kUserModule);

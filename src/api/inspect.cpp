@@ -1,6 +1,6 @@
 #include "dialect/dialect.hpp"
 #include "program/analysis/lints.hpp"
-#include "tasks/context.hpp"
+#include "state.hpp"
 #include "tasks/text/clause_text.hpp"
 
 namespace haply {

@@ -1,8 +1,8 @@
 #include <fmt/core.h>
 
 #include "program/loading/clauses.hpp"
+#include "state.hpp"
 #include "syntax/parser.hpp"
-#include "tasks/context.hpp"
 #include "term/number.hpp"
 #include "term/walk.hpp"
 

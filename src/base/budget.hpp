@@ -71,7 +71,10 @@ class Budget {
 };
 
 /// Whether the error says only that a limit was reached.
-inline bool is_at_limit(const Error& error) { return error.kind() >= ErrorKind::Timeout; }
+inline bool is_at_limit(const Error& error) {
+  return error.kind() == ErrorKind::Timeout || error.kind() == ErrorKind::Memory ||
+         error.kind() == ErrorKind::Interrupted;
+}
 
 /// A share of counted work, for one of several methods that take turns.
 class Turn {

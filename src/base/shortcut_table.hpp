@@ -13,6 +13,9 @@ inline constexpr auto kShortcuts = std::to_array<ShortcutInfo>({
 
     // Rewriting and grounding.
     {"linear-closure", "makes a rule of transitivity linear"},
+    {"repeated-calls", "tables a certain recursion once it is seen to make the same calls again"},
+    {"contradictory-proofs", "drops a proof that needs a derived atom and its negation"},
+    {"answer-as-literal", "puts the one literal that proves a tabled answer in its place"},
 
     // Simplifying the ground program.
 

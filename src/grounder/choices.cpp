@@ -4,15 +4,15 @@
 
 #include <array>
 
+#include "base/remainder.hpp"
 #include "prolog/distributions.hpp"
 #include "prolog/thrown.hpp"
 
 namespace haply {
 namespace {
 
-/// Labels that miss 1 by no more than this leave no outcome for "none of the heads".
-constexpr double kRounding = 1e-12;
-/// By how much a label, or a sum of labels, may leave the range from 0 to 1.
+/// By how much a label, or a sum of labels, may leave the range from 0 to 1 without an error, as files print few
+/// digits.
 constexpr double kSlack = 1e-9;
 
 }  // namespace
@@ -27,7 +27,8 @@ Literal Choices::of_fact(const Predicate& predicate, Id row) {
   if (fact.label == Row::kCertain) {
     ground_.add_rule(atoms[row] = ground_.add_atom(name, fact.position), {});
   } else {
-    atoms[row] = ground_.add_choice(std::array{Outcome{name, fact.label}, Outcome{{}, 1 - fact.label}}, fact.position);
+    atoms[row] =
+        ground_.add_choice(std::array{Outcome{name, fact.label}, Outcome{{}, remainder_of(fact.label)}}, fact.position);
   }
   if (labels != Labels::Probabilities) {
     sources.resize(ground_.atom_count());
@@ -63,6 +64,13 @@ Id Choices::of_draw(Term key, std::span<const double> weights, Position position
     }
     return ground_.add_choice(outcomes_, position);
   });
+}
+
+std::vector<Literal> Choices::of_outcomes(Term key, std::span<const double> weights, Position position) {
+  std::vector<Literal> literals(weights.size());
+  Id outcome = of_draw(key, weights, position);
+  for (Literal& literal : literals) literal = Literal::of(outcome++);
+  return literals;
 }
 
 double Choices::probability(const AnnotatedDisjunction& clause, Term label, Term head) {
@@ -122,7 +130,7 @@ Id Choices::add_choice(Id disjunction, Term values) {
   const AnnotatedDisjunction& clause = engine_.program.disjunctions[disjunction];
   const std::vector<std::pair<Term, Term>> heads = instances(clause, values);
   const std::optional<std::vector<Outcome>> generic =
-      labels > Labels::Traced ? generic_outcomes(clause, heads) : std::nullopt;
+      labels != Labels::Probabilities && labels != Labels::Traced ? generic_outcomes(clause, heads) : std::nullopt;
   const Id first = ground_.add_choice(generic ? *generic : weighed_outcomes(clause, heads), clause.position);
   if (labels == Labels::Probabilities) return first;
   sources.resize(ground_.atom_count());
@@ -133,25 +141,23 @@ Id Choices::add_choice(Id disjunction, Term values) {
 
 std::optional<std::vector<Outcome>> Choices::generic_outcomes(const AnnotatedDisjunction& clause,
                                                               std::span<const std::pair<Term, Term>> heads) {
-  std::size_t generic_count = 0;
-  double total = 0;
+  std::vector<double> numbers;
   for (const auto& [head, label] : heads) {
     if (labels == Labels::Weights) {
-      const std::optional<double> value = engine_.calculator.value_if_any(label);
-      value&&* value >= 0 ? total += *value : static_cast<double>(++generic_count);
-    } else {
-      (labels == Labels::Decisions ? is_decision(label) : is_learnable(label))
-          ? static_cast<double>(++generic_count)
-          : total += probability(clause, label, head);
+      if (const double value = engine_.calculator.value_if_any(label).value_or(-1); value >= 0)
+        numbers.push_back(value);
+    } else if (!(labels == Labels::Decisions ? is_decision(label) : is_learnable(label))) {
+      numbers.push_back(probability(clause, label, head));
     }
   }
+  const std::size_t generic_count = heads.size() - numbers.size();
   if (generic_count == 0 && labels != Labels::Weights) return std::nullopt;
   if (labels == Labels::Decisions && generic_count < heads.size()) {
     engine_.program.fail(ErrorKind::InvalidProbability, clause.position,
                          "the heads of one clause must be all decisions or all chances");
   }
   const bool is_exhaustive =
-      heads.size() > 1 && (labels == Labels::Weights ? generic_count == 0 && total > 1 - kRounding
+      heads.size() > 1 && (labels == Labels::Weights ? generic_count == 0 && remainder_of(numbers) <= 0
                                                      : labels != Labels::LearnableWithRest && generic_count > 1);
   std::vector<Outcome> outcomes(heads.size() + (is_exhaustive ? 0 : 1));
   for (Id i = 0; i < outcomes.size(); ++i)
@@ -165,9 +171,14 @@ std::vector<Outcome> Choices::weighed_outcomes(const AnnotatedDisjunction& claus
   // A label may name a drawn value, and drawing that may make other choices.
   std::vector<Outcome> outcomes;
   outcomes.reserve(clause.heads.size() + 1);
-  double total = 0;
-  for (const auto& [head, label] : heads)
-    total += outcomes.emplace_back(Outcome{head, probability(clause, label, head)}).weight;
+  std::vector<double> weights;
+  weights.reserve(heads.size());
+  for (const auto& [head, label] : heads) {
+    weights.push_back(probability(clause, label, head));
+    outcomes.push_back({head, weights.back()});
+  }
+  const double remainder = remainder_of(weights);
+  const double total = 1 - remainder;
   if (total > 1 + kSlack) {
     std::vector<std::string> heads;
     heads.reserve(outcomes.size());
@@ -176,9 +187,9 @@ std::vector<Outcome> Choices::weighed_outcomes(const AnnotatedDisjunction& claus
     program.fail(ErrorKind::InvalidProbability, clause.position,
                  fmt::format("the probabilities of {} sum to {:.12g}, more than 1", fmt::join(heads, "; "), total));
   }
-  if (outcomes.size() == 1 || total < 1 - kRounding) {
-    outcomes.push_back({{}, 1 - total});
-  } else if (total > 1 + kRounding) {
+  if (outcomes.size() == 1 || remainder > 0) {
+    outcomes.push_back({{}, remainder});
+  } else if (remainder < 0) {
     for (Outcome& outcome : outcomes) outcome.weight /= total;
   }
   return outcomes;

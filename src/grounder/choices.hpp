@@ -31,14 +31,15 @@ struct OutcomeSource {
 inline bool is_decision(Term label) { return label == Term::atom(sym::of("?")); }
 
 /// Enters each probabilistic fact and each grounding of a probabilistic clause into a ground program, once.
-class Choices {
+class Choices : public ChoicePolicy {
  public:
   Choices(Engine& engine, Heap& heap, GroundProgram& ground) : engine_(engine), heap_(heap), ground_(ground) {}
 
   /// The atom of a ground fact, with or without a label.
-  Literal of_fact(const Predicate& predicate, Id row);
+  Literal of_fact(const Predicate& predicate, Id row) override;
   /// The outcome in which a head is chosen. `grounding` is a tuple of the values of the clause's variables.
-  Literal of_head(Id disjunction, Id head, Term grounding);
+  Literal of_head(Id disjunction, Id head, Term grounding) override;
+  std::vector<Literal> of_outcomes(Term key, std::span<const double> weights, Position position) override;
   /// The first outcome of the choice that a stored key names. The weights sum to 1.
   Id of_draw(Term key, std::span<const double> weights, Position position);
 

@@ -17,7 +17,7 @@ std::optional<Grounding> Deepening::ground(const Goals& goals, Cost cost, double
   try {
     grounder.add(goals, {cost, may_stop_ ? arc_count_ : 0, wants_cuts_, allowance});
     return grounder.finish();
-  } catch (const Cutoff::NeedsWhole&) {
+  } catch (const CutoffPolicy::NeedsWhole&) {
     may_stop_ = false;
   } catch (const Turn::Over&) {
   }

@@ -4,6 +4,7 @@
 
 #include "program/analysis/goal.hpp"
 #include "program/analysis/lints.hpp"
+#include "rewrite/linear_closures.hpp"
 #include "term/walk.hpp"
 
 namespace haply {
@@ -20,6 +21,33 @@ void require_one_start_of_trials(const Program& program, const Subject& goal) {
                "model, and ask for its head");
 }
 
+Grounder::Grounder(Engine& engine, Labels labels) : engine_(engine), program_(engine.program), machine_(engine) {
+  linearize_closures(program_);
+  auto choices = std::make_unique<Choices>(engine, machine_.heap, machine_.ground);
+  choices->labels = labels;
+  choices_ = choices.get();
+  machine_.choice_policy = std::move(choices);
+}
+
+// An instance holds too where a more general one does, as `allowed(ann)` does by `allowed(_)`.
+void Grounder::add_general_proofs(std::vector<Solution>& solutions) {
+  const std::vector<Solution> own = solutions;
+  Heap& heap = machine_.heap;
+  for (const Solution& general : own) {
+    if (general.instance.is_constant()) continue;
+    for (Solution& special : solutions) {
+      const Heap::Checkpoint start = heap.checkpoint();
+      const Term instance = heap.instantiate(special.instance);
+      const bool is_subsumed = special.instance != general.instance &&
+                               heap.unify(heap.instantiate(general.instance), instance) &&
+                               program_.store.intern(instance) == special.instance;
+      heap.restore(start);
+      if (is_subsumed) special.literal = machine_.ground.disjoin(std::array{special.literal, general.literal});
+      engine_.budget.spend(8);
+    }
+  }
+}
+
 std::vector<Solution> Grounder::solve(Term goal, std::string_view role, Id module, Position position) {
   Term atom = goal;
   while (sym::is_negation(atom)) atom = atom[0];
@@ -32,7 +60,7 @@ std::vector<Solution> Grounder::solve(Term goal, std::string_view role, Id modul
   std::vector<Solution> solutions = machine_.solve(goal, engine_.add_site(module, atom, position));
   for (const Solution& solution : solutions) {
     if (solution.instance == kUnknownAnswer) {
-      if (role != "query" && !goal.is_constant()) throw Cutoff::NeedsWhole();
+      if (role != "query" && !goal.is_constant()) throw CutoffPolicy::NeedsWhole();
       continue;
     }
     if (solution.instance.is_constant() || solution.literal == kAlways || is_control(goal)) continue;
@@ -40,6 +68,7 @@ std::vector<Solution> Grounder::solve(Term goal, std::string_view role, Id modul
                   fmt::format("the {} has the uncertain answer {}, which still has variables; bind them in its clauses",
                               role, program_.show(solution.instance)));
   }
+  add_general_proofs(solutions);
   // An instance that was found may have more proofs among those that were not.
   if (const auto unknown = std::ranges::find(solutions, kUnknownAnswer, &Solution::instance);
       unknown != solutions.end()) {
@@ -54,10 +83,13 @@ std::vector<Solution> Grounder::solve(Term goal, std::string_view role, Id modul
 }
 
 std::span<const Literal> Grounder::add_query(Term goal, Id module, Position position) {
-  if (goal.is_constant() && asked_.find(goal.bits()) != kNone) return {};
   const std::size_t first = grounding_.queries.size();
   for (const Solution& solution : solve(goal, "query", module, position)) {
-    if (!asked_.insert(solution.instance.bits()).second) continue;
+    if (const auto [place, is_new] = asked_.insert(solution.instance.bits()); !is_new) {
+      // In Prolog a goal may hold where a more general one does not give it, so a query's own answer counts.
+      if (goal.is_constant()) grounding_.problem.queries[place] = solution.literal;
+      continue;
+    }
     grounding_.queries.push_back({solution.instance, position});
     grounding_.problem.queries.push_back(solution.literal);
   }
@@ -76,11 +108,11 @@ void Grounder::add_evidence(Term literal, Id module, Position position) {
 
 void Grounder::add(const Goals& goals, const Cutoff& cutoff) {
   for (const auto& [goal, position] : goals.queries) {
-    machine_.explore_within(cutoff);
+    exploration_.set_cutoff(cutoff);
     add_query(goal, kUserModule, position);
   }
   for (const auto& [literal, position] : goals.evidence) {
-    machine_.explore_within(cutoff);
+    exploration_.set_cutoff(cutoff);
     add_evidence(literal, kUserModule, position);
   }
 }
@@ -123,9 +155,9 @@ std::vector<Subject> Grounder::own_evidence() {
 }
 
 Grounding Grounder::finish() {
-  grounding_.sources = std::move(machine_.choices.sources);
-  if (machine_.choices.labels != Labels::Probabilities) grounding_.sources.resize(machine_.ground.atom_count());
-  grounding_.reach = machine_.exploration.reach;
+  grounding_.sources = std::move(choices_->sources);
+  if (choices_->labels != Labels::Probabilities) grounding_.sources.resize(machine_.ground.atom_count());
+  grounding_.reach = exploration_.reach();
   grounding_.problem.program = std::move(machine_.ground);
   return std::move(grounding_);
 }

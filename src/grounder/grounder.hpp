@@ -2,8 +2,9 @@
 
 #include <vector>
 
+#include "choices.hpp"
+#include "cutoff.hpp"
 #include "prolog/machine/machine.hpp"
-#include "rewrite/linear_closures.hpp"
 
 namespace haply {
 
@@ -35,11 +36,7 @@ void require_one_start_of_trials(const Program& program, const Subject& goal);
 /// Grounds queries and evidence into one program.
 class Grounder {
  public:
-  explicit Grounder(Engine& engine, Labels labels = Labels::Probabilities)
-      : engine_(engine), program_(engine.program), machine_(engine) {
-    linearize_closures(program_);
-    machine_.choices.labels = labels;
-  }
+  explicit Grounder(Engine& engine, Labels labels = Labels::Probabilities);
 
   Machine& machine() { return machine_; }
   /// Returns the literals of the instances that were not asked before.
@@ -59,9 +56,13 @@ class Grounder {
   Grounding finish();
 
  private:
+  void add_general_proofs(std::vector<Solution>& solutions);
+
   Engine& engine_;
   Program& program_;
   Machine machine_;
+  Choices* choices_;  ///< The machine owns it.
+  Exploration exploration_{machine_};
   Grounding grounding_;
   KeyNumbering asked_;
 };

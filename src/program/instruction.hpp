@@ -35,7 +35,8 @@ enum class Op : std::uint8_t {
   NewFrame,       ///< a continuation of `a` values, which resumes at the instruction `b` ahead
   Resume,         ///< leave the continuation's frame; the next instructions read its values
   Call,           ///< jump to a predicate; `a` is the site
-  CallCondition,  ///< the same for the condition of an if-then-else
+  KeepOrder,      ///< the next call comes before a cut, so the order of its solutions matters
+  CallCondition,  ///< as Call, for the condition of an if-then-else
   CallNegated,    ///< the same for a goal of which only success or failure matters
   Proceed,        ///< jump to the continuation
   At,             ///< what follows stands at site `a`

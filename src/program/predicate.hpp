@@ -64,10 +64,15 @@ struct Predicate {
   std::vector<Predicate*> stationary_callees;
   Id built_arguments = 0;  ///< As bits: those where a head has a compound with variables.
   bool repeats_calls = false;
+  bool has_warned_of_order = false;
   bool is_journalled = false;
   bool makes_trials = false;   ///< Of a repeated predicate. Each call starts at the first.
   bool is_intervened = false;  ///< Some atom of it is forced by `do/1`.
 
+  [[nodiscard]] bool is_builtin() const {
+    return call_style == CallStyle::Builtin || call_style == CallStyle::Call || call_style == CallStyle::CallInMode ||
+           call_style == CallStyle::CallInModule;
+  }
   [[nodiscard]] bool is_auxiliary() const { return owner != this; }
 };
 

@@ -86,6 +86,8 @@ struct ModelText {
   std::vector<std::pair<Term, Position>> directives;
 };
 
+struct FlatClause;
+
 /// All the clauses of a model, compiled and indexed.
 class Program {
  public:
@@ -102,6 +104,8 @@ class Program {
   std::vector<RuleText> rules;
   std::vector<AnnotatedDisjunction> disjunctions;
   std::vector<Predicate*> closures;  ///< Those with a rule of transitivity.
+  /// The machine hands it in, before the first rule is added.
+  const Instruction* (*code_generator)(Program& program, const FlatClause& clause) = nullptr;
   bool unknown_fails = false;
   /// Whether exact inference settles for a close lower bound where grounding does not end.
   bool bounds_endless = false;

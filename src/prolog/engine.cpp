@@ -4,22 +4,25 @@
 
 #include <utility>
 
+#include "distributions.hpp"
 #include "program/analysis/linker.hpp"
 #include "program/loading/clauses.hpp"
 #include "prolog/builtins/builtins.hpp"
+#include "prolog/machine/codegen.hpp"
 #include "prolog/machine/machine.hpp"
-#include "sampling/lazy/world.hpp"
 
 namespace haply {
 
-Engine::Engine(Budget& budget, Environment environment)
+Engine::Engine(Budget& budget, Environment environment, Services& services)
     : budget(budget),
+      services(services),
       environment(std::move(environment)),
       program(budget),
       loader(program, built_in_libraries(), this->environment.library_folders,
              [this](const Directive& directive) { run_directive(directive); }),
       calculator(program) {
-  calculator.value_of = [this](Term atom) { return World::value_in(*this, atom); };
+  program.code_generator = compile_clause;
+  calculator.value_of = [this](Term atom) { return drawn_value(atom); };
   define_builtins(program);
   loader.load_core();
   for (const std::string_view collector : {"findall", "all", "all_or_none"}) {
@@ -66,6 +69,25 @@ void Engine::intervene(std::vector<std::pair<Term, bool>> forced) {
 
 void Engine::warn(const std::string& message, Position position) const {
   if (environment.warn) environment.warn(message, program.sources.locate(position));
+}
+
+Term Engine::drawn_value(Term atom) {
+  const Predicate* const predicate = program.find(kUserModule, atom.principal());
+  const auto gives_it_a_value = [&](const AnnotatedDisjunction& clause) {
+    return clause.home == predicate && is_distribution(program.store, clause.labels[0]);
+  };
+  if (predicate == nullptr || std::ranges::none_of(program.disjunctions, gives_it_a_value)) return {};
+  atom = program.store.intern(atom);
+  if (world == nullptr)
+    refuse(fmt::format("the value of {} needs sampling: use haply sample or --method montecarlo", program.show(atom)));
+  if (!world->value_of(atom)) Machine(*this).solve(atom, add_site(kUserModule, atom, kNowhere));
+  return world->value_of(atom);
+}
+
+SampledWorld* WorldScope::enter(SampledWorld* world) {
+  Program& program = engine_.program;
+  if (std::exchange(program.is_one_world, world != nullptr) != (world != nullptr)) ++program.version;
+  return std::exchange(engine_.world, world);
 }
 
 void Engine::run_directive(const Directive& directive) {

@@ -9,10 +9,9 @@
 #include "arithmetic.hpp"
 #include "program/loading/loader.hpp"
 #include "program/network.hpp"
+#include "services.hpp"
 
 namespace haply {
-
-class World;
 
 /// What a program sees of the world outside it.
 struct Environment {
@@ -27,7 +26,7 @@ struct Environment {
 /// A program with all that its runs share.
 class Engine {
  public:
-  Engine(Budget& budget, Environment environment);
+  Engine(Budget& budget, Environment environment, Services& services);
 
   /// The predicate that runs a body whose goals have distinct variables as arguments. Each is compiled once.
   Predicate& compiled(Id module, Term skeleton, Id variable_count);
@@ -40,16 +39,16 @@ class Engine {
   void warn(const std::string& message, Position position) const;
 
   Budget& budget;
+  Services& services;
   Environment environment;
   Program program;
   Loader loader;
   Calculator calculator;
   std::vector<std::pair<Term, bool>> interventions;
-  /// What the layers above the engine offer to programs: each takes stored arguments and gives a stored result.
-  std::function<Term(Term goal, Term options)> infer;
+  /// Each takes a stored goal and gives the list of its instances.
   std::vector<std::function<Term(Term goal)>> foreign_predicates;
   /// While there is one, it decides all choices.
-  World* world = nullptr;
+  SampledWorld* world = nullptr;
   /// How many machines are running inside each other.
   Id depth = 0;
   /// How often the program has written something or changed its database.
@@ -58,10 +57,27 @@ class Engine {
 
  private:
   void run_directive(const Directive& directive);
+  /// What a distribution gives an atom in the world, after calling it if need be. None if it has no distribution.
+  Term drawn_value(Term atom);
 
   std::deque<Network> networks_;
   KeyNumbering skeletons_;
   std::vector<Predicate*> compiled_;
+};
+
+/// While one lives, the engine runs in the given world, or with null in all worlds at once.
+class WorldScope {
+ public:
+  WorldScope(Engine& engine, SampledWorld* world) : engine_(engine), outer_(enter(world)) {}
+  WorldScope(const WorldScope&) = delete;
+  WorldScope& operator=(const WorldScope&) = delete;
+  ~WorldScope() { enter(outer_); }
+
+ private:
+  SampledWorld* enter(SampledWorld* world);
+
+  Engine& engine_;
+  SampledWorld* outer_;
 };
 
 /// The Prolog files of src/prolog/library, which the build embeds.

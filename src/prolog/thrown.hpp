@@ -12,6 +12,8 @@ struct Thrown {
   Term ball;  ///< Stored.
   ErrorKind kind;
   std::string message;
+  bool is_uncertain = false;      ///< Whether it left a table that raised it in some worlds only.
+  bool has_lost_answers = false;  ///< Whether it left a table whose earlier answers are gone.
 };
 
 /// Throws `error(formal, _)`.

@@ -4,7 +4,6 @@
 
 #include "program/analysis/flatten.hpp"
 #include "program/analysis/meta_calls.hpp"
-#include "prolog/machine/codegen.hpp"
 
 namespace haply {
 namespace {

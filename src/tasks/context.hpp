@@ -74,12 +74,9 @@ struct Context {
 
   std::function<void(const Stage&)> on_stage;
   Budget budget;
+  std::unique_ptr<Services> services;
   Engine engine;
   int call_depth = 0;
-};
-
-struct Model::State : Context {
-  using Context::Context;
 };
 
 /// Throws an Error of kind Usage unless an option is as it must be.

@@ -100,11 +100,6 @@ bool find_proofs(QueryState& state, const SelectionRule& rule, Budget& budget) {
   return !state.selection.needs_more_grounding;
 }
 
-void require_circuit_method(Method method, std::size_t proofs) {
-  require(method <= Method::KOptimal, "the method must be exact, explanation, kbest or koptimal");
-  require(proofs > 0, "the number of proofs must be at least 1");
-}
-
 SelectionRule selection_rule(Method method, std::size_t count) {
   return {.count = method == Method::Explanation ? 1 : count, .is_greedy = method == Method::KOptimal};
 }

@@ -42,8 +42,6 @@ void deepen_until_done(Context& context, Goals goals, const DeepeningOptions& op
 /// Unless that has been done. Returns whether more grounding would not change them.
 bool find_proofs(QueryState& state, const SelectionRule& rule, Budget& budget);
 
-/// For the tasks that work on circuits, exact or of some proofs.
-void require_circuit_method(Method method, std::size_t proofs);
 SelectionRule selection_rule(Method method, std::size_t count);
 
 }  // namespace haply

@@ -197,15 +197,6 @@ void WellFoundedModel::require_defined(Bdd sure, Bdd possible, Turn& turn) {
   throw UndefinedAtom();
 }
 
-void throw_if_in_negative_loop(const GroundProgram& program, const Recursion& recursion, Id atom) {
-  UndefinedAtom undefined;
-  for (const Literal literal : loop_through_negation(program, recursion, atom)) {
-    undefined.loop.push_back(
-        {program.atom(literal.atom()).name, program.atom(literal.atom()).position, literal.negated()});
-  }
-  if (!undefined.loop.empty()) throw std::move(undefined);
-}
-
 std::vector<Bdd> WellFoundedModel::build(Turn& turn) {
   const std::size_t first = place(program_.atom_count(), Sure);
   for (held_.resize(first); next_component_ < recursion_.components().size(); ++next_component_) {

@@ -1,6 +1,6 @@
 #include "block.hpp"
 
-#include "exact/diagrams/well_founded.hpp"
+#include "ground/undefined_atom.hpp"
 
 namespace haply {
 

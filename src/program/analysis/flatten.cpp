@@ -70,6 +70,10 @@ class Flattener {
   Term own_mark() { return own_mark_ ? own_mark_ : own_mark_ = Term::numbered(variable_count_++); }
   Term cut_mark() { return job_->outer_mark ? job_->outer_mark : own_mark(); }
 
+  void note_cut() {
+    for (Goal& earlier : goals_) earlier.precedes_cut = earlier.kind == Goal::Kind::Call;
+  }
+
   void add_goal(Term goal) {
     store_.budget().spend(8);
     if (goal.is_numbered()) goal = store_.compound(sym::of("call"), {goal});
@@ -77,6 +81,7 @@ class Flattener {
       program_.fail(ErrorKind::Type, position_, fmt::format("{} stands where a goal is expected", program_.show(goal)));
     }
     if (goal == kCut) {
+      note_cut();
       goals_.push_back({Goal::Kind::Cut, cut_mark()});
     } else if (is_control(goal)) {
       add_branches(goal);
@@ -122,6 +127,7 @@ class Flattener {
 
   void add_branches(Term goal) {
     const Term mark = has_cut(goal) ? cut_mark() : Term();
+    if (mark) note_cut();
     const Goal call = auxiliary_call(Goal::Kind::Call, goal, mark);
     const auto branch = [&](Term body, Term condition = {}, Goal::Kind kind = Goal::Kind::Condition) {
       jobs_.push_back({call.predicate, call.term, condition, kind, body, mark});

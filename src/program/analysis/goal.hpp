@@ -13,6 +13,7 @@ struct Goal {
   Kind kind;
   Term term;  ///< The goal, or the variable that holds a mark.
   Predicate* predicate = nullptr;
+  bool precedes_cut = false;
 };
 
 struct FlatClause {
@@ -22,6 +23,11 @@ struct FlatClause {
   Id variable_count;
   Position position;
 };
+
+/// The program keeps the code.
+inline const Instruction* generate_code(Program& program, const FlatClause& clause) {
+  return program.code_generator(program, clause);
+}
 
 /// Whether the functor is rewritten before compiling, so that calling it means compiling a body.
 bool is_control(Term term);

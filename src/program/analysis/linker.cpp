@@ -112,7 +112,7 @@ class Linker {
       member->is_recursive = is_recursive;
       member->has_effects = has_effects;
       member->version = program_.version;
-      if (member->call_style >= CallStyle::Builtin || !member->is_defined) continue;
+      if (member->is_builtin() || !member->is_defined) continue;
       const bool has_choice =
           member->has_bodies && !member->is_auxiliary() && !member->is_declared_untabled && !is_library(*member);
       member->call_style = member->is_declared_tabled || member->is_intervened || (has_choice && is_tabled)

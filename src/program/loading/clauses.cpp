@@ -7,7 +7,6 @@
 #include "grammar.hpp"
 #include "program/analysis/flatten.hpp"
 #include "program/analysis/meta_calls.hpp"
-#include "prolog/machine/codegen.hpp"
 #include "rewrite/linear_closures.hpp"
 #include "term/walk.hpp"
 

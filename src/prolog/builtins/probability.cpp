@@ -1,8 +1,7 @@
 #include <numeric>
 
 #include "builtins.hpp"
-#include "exact/inference.hpp"
-#include "sampling/lazy/world.hpp"
+#include "term/walk.hpp"
 
 namespace haply {
 namespace {
@@ -10,8 +9,7 @@ namespace {
 bool choose(Machine& m, Arguments a) {
   const Id disjunction = static_cast<Id>(a[0].small_integer());
   const Id head = static_cast<Id>(a[1].small_integer());
-  if (m.engine.world != nullptr) return m.engine.world->has_head(disjunction, head, a[2]);
-  return m.assumptions.assume(m.choices.of_head(disjunction, head, a[2]));
+  return m.assumptions.assume(m.choices().of_head(disjunction, head, a[2]));
 }
 
 /// '$outcomes'(Name-Identity, Weights, Literals): a choice in proportion to the weights, one for each key.
@@ -26,13 +24,10 @@ bool outcomes(Machine& m, Arguments a) {
   const double total = std::accumulate(weights.begin(), weights.end(), 0.0);
   if (total == 0) return false;
   for (double& weight : weights) weight /= total;
-  std::vector<Term> literals(weights.size(), literal_term(kNever));
-  if (World* const world = m.engine.world) {
-    literals[world->draw(key, weights, m.site().position)] = literal_term(kAlways);
-  } else {
-    Id outcome = m.choices.of_draw(key, weights, m.site().position);
-    for (Term& literal : literals) literal = literal_term(Literal::of(outcome++));
-  }
+  std::vector<Term> literals;
+  literals.reserve(weights.size());
+  for (const Literal literal : m.choices().of_outcomes(key, weights, m.site().position))
+    literals.push_back(literal_term(literal));
   return m.unify(a[2], m.heap.list(literals));
 }
 
@@ -41,25 +36,20 @@ bool subquery(Machine& m, Arguments a) {
   const Id module = m.module();
   const Position position = m.site().position;
   if (!a[0].is_callable()) raise_type(m.program, "callable", a[0]);
-  const World::Scope all_worlds(m.engine, nullptr);
-  Grounder grounder(m.engine);
-  grounder.add_query(m.store.intern(a[0]), module, position);
-  for (const Term literal : items_of(m, a[1])) grounder.add_evidence(m.store.intern(literal), module, position);
-  const Grounding grounding = grounder.finish();
-  const Marginals marginals = infer_exactly(m.program, grounding, {});
+  std::vector<Term> evidence = items_of(m, a[1]);
+  for (Term& literal : evidence) literal = m.store.intern(literal);
+  const WorldScope all_worlds(m.engine, nullptr);
   std::vector<Term> pairs;
-  for (Id i = 0; i < grounding.queries.size(); ++i) {
-    const Term probability = m.store.real(marginals.probabilities[i].to_double());
-    pairs.push_back(pair_of(m, m.heap.instantiate(grounding.queries[i].term), probability));
-  }
+  unroll_list(m.engine.budget, m.engine.services.subquery(m.store.intern(a[0]), evidence, module, position), pairs);
+  // Each instance has variables of its own.
+  for (Term& pair : pairs) pair = m.heap.instantiate(pair);
   return m.unify(a[2], m.heap.list(pairs));
 }
 
 /// '$infer'(Goal, Options, Answer): a separate inference by any method.
 bool infer(Machine& m, Arguments a) {
-  const World::Scope all_worlds(m.engine, nullptr);
-  return m.engine.infer &&
-         m.unify(a[2], m.heap.instantiate(m.engine.infer(m.store.intern(a[0]), m.store.intern(a[1]))));
+  const WorldScope all_worlds(m.engine, nullptr);
+  return m.unify(a[2], m.heap.instantiate(m.engine.services.infer(m.store.intern(a[0]), m.store.intern(a[1]))));
 }
 
 /// '$foreign'(Number, Goal, Instances).
@@ -69,7 +59,7 @@ bool foreign(Machine& m, Arguments a) {
          m.unify(a[2], m.heap.instantiate(m.engine.foreign_predicates[number](m.store.intern(a[1]))));
 }
 
-World& sampled_world(Machine& m) {
+SampledWorld& sampled_world(Machine& m) {
   if (m.engine.world == nullptr)
     refuse("sample/2, value/2 and previous/2 need sampling: use haply sample or --method montecarlo");
   return *m.engine.world;
@@ -82,7 +72,7 @@ bool value(Machine& m, Arguments a) {
 }
 
 bool previous(Machine& m, Arguments a) {
-  World& world = sampled_world(m);
+  SampledWorld& world = sampled_world(m);
   world.is_previous_wanted = true;
   return world.previous && m.unify(a[0], m.heap.instantiate(world.previous));
 }

@@ -2,7 +2,6 @@
 
 #include "base/growth.hpp"
 #include "builtins.hpp"
-#include "exact/diagrams/subset_tree.hpp"
 #include "term/order.hpp"
 
 // What findall and its kin are made of: see library/core/solutions.pl.
@@ -50,7 +49,7 @@ bool subset_tree(Machine& m, Arguments a) {
   if (m.assumptions.keeps_contradictions()) return false;
   std::vector<Literal> literals;
   for (const Item& item : conditional_items_of(m, a[0])) literals.push_back(item.literal);
-  const std::optional<SubsetTree> tree = possible_subsets(m.ground, literals, m.engine.budget);
+  const std::optional<SubsetTree> tree = m.engine.services.possible_subsets(m.ground, literals);
   if (!tree) return false;
   m.heap.reserve(3 * tree->size());
   std::vector<Term> terms(tree->size());

@@ -10,7 +10,10 @@ bool Assumptions::add(Literal literal, Id scope) {
   const Literal earlier = at(place_of_atom_[literal.atom()]);
   if (earlier == literal) return true;
   const Id choice = ground_.atom(literal.atom()).choice;
-  if (earlier == ~literal && (choice != kNone || !keeps_contradictions_)) return false;
+  if (earlier == ~literal && (choice != kNone || !keeps_contradictions_)) {
+    has_dropped_ = has_dropped_ || choice == kNone;
+    return false;
+  }
   if (choice != kNone) {
     const Literal chosen = at(place_of_choice_[choice]);
     if (!chosen.negated() && ground_.atom(chosen.atom()).choice == choice) {

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <utility>
 #include <vector>
 
 #include "ground/ground_program.hpp"
@@ -26,6 +27,9 @@ class Assumptions {
   bool assume(Literal literal, Id scope = kOwnBranch) {
     return literal.is_constant() ? literal == kAlways : add(literal, scope);
   }
+  /// Whether it has dropped a proof for holding a derived atom and its negation, since it was last asked.
+  /// Shortcut "contradictory-proofs": such a proof holds in no world while every atom is true or false.
+  bool take_has_dropped() { return std::exchange(has_dropped_, false); }
   /// From now on `a, \+a` is kept, since a loop through negation may leave it undefined rather than false.
   void keep_contradictions() { keeps_contradictions_ = true; }
   [[nodiscard]] bool keeps_contradictions() const { return keeps_contradictions_; }
@@ -55,6 +59,7 @@ class Assumptions {
   std::vector<Entry> entries_;
   Extent extent_;
   bool keeps_contradictions_ = false;
+  bool has_dropped_ = false;
   // Where each was last entered. These are hints, which `at` checks.
   std::vector<Id> place_of_atom_;
   std::vector<Id> place_of_choice_;

@@ -59,7 +59,8 @@ bool CallWatch::repeats(const Predicate& predicate, const Term* arguments, const
     enumerates |= (predicate.built_arguments >> i & 1) != 0 && arguments[i].follow().is_reference();
   }
   Stamp& stamp = stamps_[id];
-  const bool counts = !is_new && (!enumerates || (stamp.cell < heap_.top() && *stamp.cell == stamp.value));
+  const bool counts =
+      !is_new && ((counts_repeats_ && !enumerates) || (stamp.cell < heap_.top() && *stamp.cell == stamp.value));
   Term* const cell = heap_.allocate(1);
   stamp = {cell, *cell = Term::integer(Term::kLargestInteger - ++stamp_count_)};
   recursion.score = counts ? recursion.score + 1 : std::max(0, recursion.score - kCostOfNewCall);

@@ -10,10 +10,13 @@ namespace haply {
 
 /// Finds the certain recursions that keep making the same calls, like a naive Fibonacci or a left-recursive grammar.
 /// ProbLog files expect those to be tabled; all others run faster without.
-/// It looks at a short stretch of calls now and then, so that it costs a few percent at most.
+/// Shortcut "repeated-calls": a table stands for the calls of any recursion that changes no clause, as order.cpp
+/// restores the order and number of its solutions for callers that can tell. So the thresholds here decide only the
+/// speed. It looks at a short stretch of calls now and then, so that it costs a few percent at most.
 class CallWatch {
  public:
-  explicit CallWatch(Heap& heap) : heap_(heap) {}
+  /// Unless it `counts_repeats`, it only finds calls that would loop.
+  CallWatch(Heap& heap, bool counts_repeats) : heap_(heap), counts_repeats_(counts_repeats) {}
 
   /// Whether the next call of a watched predicate should be shown to `repeats`.
   bool is_looking() { return --calls_to_skip_ < 0; }
@@ -35,6 +38,7 @@ class CallWatch {
   void end_stretch();
 
   Heap& heap_;
+  bool counts_repeats_;
   std::int64_t calls_to_skip_ = 1024;
   std::int64_t stretch_ = 256;
   std::int64_t stamp_count_ = 0;

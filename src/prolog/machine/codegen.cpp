@@ -57,7 +57,8 @@ class Generator {
   const Instruction* run() {
     for (Id i = 0; i < clause_.head.arity(); ++i) get(i, clause_.head[i]);
     for (Id index = 0; index < clause_.goals.size(); ++index) add_goal(index);
-    if (code_.empty() || code_.back().op < Op::Call || code_.back().op > Op::CallNegated) emit(Op::Proceed);
+    if (code_.empty() || !contains(std::array{Op::Call, Op::CallCondition, Op::CallNegated}, code_.back().op))
+      emit(Op::Proceed);
     program_.register_count = std::max(program_.register_count, next_temporary_);
     code_.shrink_to_fit();
     return program_.keep(std::move(code_));
@@ -203,9 +204,10 @@ class Generator {
     const bool is_last = index + 1 == clause_.goals.size();
     std::erase_if(set_, [&](Term variable) { return last_use_[variable.number()] <= index; });
     if (!is_last) {
-      emit(Op::NewFrame, size_of(set_), set_.size() + 2);
+      emit(Op::NewFrame, size_of(set_), set_.size() + (goal.precedes_cut ? 3 : 2));
       for (const Term variable : set_) emit(Op::UnifyValue, home(variable));
     }
+    if (goal.precedes_cut) emit(Op::KeepOrder);
     emit(op, add_site(goal.term), __builtin_bit_cast(std::uint64_t, goal.predicate));
     if (!is_last) {
       emit(Op::Resume);
@@ -226,7 +228,7 @@ class Generator {
 
 }  // namespace
 
-const Instruction* generate_code(Program& program, const FlatClause& clause) {
+const Instruction* compile_clause(Program& program, const FlatClause& clause) {
   return Generator(program, clause).run();
 }
 

@@ -5,6 +5,6 @@
 namespace haply {
 
 /// Compiles a clause. The program keeps the code.
-const Instruction* generate_code(Program& program, const FlatClause& clause);
+const Instruction* compile_clause(Program& program, const FlatClause& clause);
 
 }  // namespace haply

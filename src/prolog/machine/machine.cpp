@@ -5,7 +5,6 @@
 #include <array>
 
 #include "program/analysis/linker.hpp"
-#include "sampling/lazy/world.hpp"
 
 namespace haply {
 namespace {
@@ -17,6 +16,16 @@ constexpr Instruction kSolution{Op::Solution};
 constexpr Instruction kHalt{Op::Halt};
 
 bool are_small(Term a, Term b) { return a.is_small_integer() && b.is_small_integer(); }
+
+Symbol name_of_operation(Op op) {
+  switch (op) {
+    case Op::Add: return sym::of("+");
+    case Op::Subtract: return sym::of("-");
+    case Op::Multiply: return sym::of("*");
+    case Op::Divide: return sym::of("//");
+    default: HAPLY_ASSERT(op == Op::Modulo, "the instruction is an arithmetic operation"); return sym::of("mod");
+  }
+}
 
 std::string describe_largest(const Program& program) {
   constexpr Id kFewClauses = 10000;
@@ -54,20 +63,21 @@ Machine::Machine(Engine& engine)
       store(program.store),
       heap(engine.budget),
       assumptions(ground),
-      choices(engine, heap, ground),
       next_collection_(kCellsBetweenCollections),
       tables_(program, ground),
-      watch_(heap) {
+      watch_(heap, engine.budget.shortcuts.allows("repeated-calls")) {
   if (engine.depth == kDeepestNesting) {
     refuse(fmt::format("subqueries or consulted files are nested more than {} deep", kDeepestNesting));
   }
   ++engine.depth;
+  if (!engine.budget.shortcuts.allows("contradictory-proofs")) assumptions.keep_contradictions();
 }
 
 Machine::~Machine() { --engine.depth; }
 
 void Machine::forget() {
   tables_.clear();
+  exceptions_.clear();
   if (ground.atom_count() > 1) ground = {};
 }
 
@@ -94,7 +104,7 @@ std::vector<Solution> Machine::search(Term goal, Id site, Predicate* predicate, 
     guards_.clear();
     heap.restore(start);
     assumptions.rewind({});
-    table_ = kNone;
+    table_ = table_order_height_ = kNone;
     context_ = site << 2;
     effects_at_start_ = engine.effects;
     continuation_ = sym::kNil;
@@ -115,6 +125,7 @@ std::vector<Solution> Machine::search(Term goal, Id site, Predicate* predicate, 
       }
       unwind_to(0);
       heap.restore(start);
+      if (assumptions.take_has_dropped()) engine.budget.shortcuts.note("contradictory-proofs");
       return merge_proofs(proofs_, ground);
     } catch (const Restart&) {
       unwind_to(0);
@@ -218,13 +229,10 @@ inline Machine::Code Machine::try_row(Predicate& predicate, Id row) {
     if (!heap.unify(*argument++, key)) return &kFail;
   }
   if (clause.label != Row::kCertain) {
-    const Predicate& home = *predicate.facts_home;
-    return (engine.world ? engine.world->has_fact(home, row) : assumptions.assume(choices.of_fact(home, row)))
-               ? &kProceed
-               : &kFail;
+    return assumptions.assume(choices().of_fact(*predicate.facts_home, row)) ? &kProceed : &kFail;
   }
   if (keeps_certain_facts_ && !program.modules[predicate.module].is_library) [[unlikely]] {
-    assumptions.assume(choices.of_fact(*predicate.facts_home, row), Assumptions::kEverywhere);
+    assumptions.assume(choices().of_fact(*predicate.facts_home, row), Assumptions::kEverywhere);
   }
   return &kProceed;
 }
@@ -271,6 +279,7 @@ Machine::Code Machine::call_specially(Predicate& predicate) {
     case CallStyle::Watched:
       if (watch_.repeats(predicate, registers_.data(), *site().caller)) {
         predicate.repeats_calls = true;
+        if (engine.budget.shortcuts.allows("repeated-calls")) engine.budget.shortcuts.note("repeated-calls");
         ++program.version;
         // The calls in progress would find their answers a second time.
         if (engine.effects == effects_at_start_) throw Restart();
@@ -288,7 +297,8 @@ Machine::Code Machine::retry() {
   continuation_ = choice.continuation;
   context_ = choice.context;
   table_ = choice.table;
-  if (choice.kind == ChoicePoint::Kind::Catch || (choice.guards != kNone && !assume_guards(choice))) [[unlikely]] {
+  const bool is_spent = choice.kind == ChoicePoint::Kind::Catch || choice.kind == ChoicePoint::Kind::Replay;
+  if (is_spent || (choice.guards != kNone && !assume_guards(choice))) [[unlikely]] {
     cut_to(stack_.size() - 1);
     return &kFail;
   }
@@ -302,12 +312,12 @@ Machine::Code Machine::retry() {
     return try_row(predicate, row);
   }
   if (choice.kind == ChoicePoint::Kind::Answers) return next_answer();
+  if (choice.kind == ChoicePoint::Kind::Throw) throw_again(tables_[choice.tabled.table].exception);
   return choice.kind == ChoicePoint::Kind::Generator ? schedule() : &kHalt;
 }
 
 Term Machine::calculate(Op op, Term left, Term right) {
-  static constexpr std::array kNames{sym::of("+"), sym::of("-"), sym::of("*"), sym::of("//"), sym::of("mod")};
-  const Term functor = Term::functor(kNames[static_cast<int>(op) - static_cast<int>(Op::Add)], 2);
+  const Term functor = Term::functor(name_of_operation(op), 2);
   const Number first = engine.calculator.evaluate(left);
   return engine.calculator.apply(functor, first, engine.calculator.evaluate(right)).to_term(store);
 }
@@ -402,6 +412,9 @@ void Machine::execute(Code code) {
         code = call(*now.predicate());
         x = registers_.data();
         break;
+      case Op::KeepOrder:
+        if (mode() == Mode::Set) set_mode(Mode::First);
+        break;
       case Op::CallCondition:
       case Op::CallNegated:
         if (now.a != 0) set_site(now.a);
@@ -418,6 +431,8 @@ void Machine::execute(Code code) {
       case Op::Mark: x[now.a] = Mark{entry_height_, assumptions.extent().size}.term(); break;
       case Op::Cut:
       case Op::Commit:
+        if (table_order_height_ != kNone) [[unlikely]]
+          warn_of_table_order(Mark::of(x[now.a]).place);
         if (const Mark mark = Mark::of(x[now.a]); mark.assumed == assumptions.extent().size) {
           cut_to(mark.place);
         } else {

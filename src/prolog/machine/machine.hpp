@@ -5,11 +5,10 @@
 
 #include "assumptions.hpp"
 #include "call_watch.hpp"
-#include "grounder/choices.hpp"
-#include "grounder/cutoff.hpp"
 #include "prolog/engine.hpp"
 #include "prolog/thrown.hpp"
 #include "tables.hpp"
+#include "term/heap.hpp"
 
 namespace haply {
 
@@ -43,8 +42,12 @@ struct Collected {
   Snapshot snapshot;
 };
 
-/// Runs goals by resolution with tabling, and records in a ground program in which worlds their answers hold.
-/// machine.cpp has the instructions, tabling.cpp the tabled calls, and control.cpp cuts, meta-calls and exceptions.
+/// Runs goals by SLG resolution (Chen and Warren, 1996) with local scheduling, and records in a ground program in which
+/// worlds their answers hold. With `0.5::a. q :- a.`, solving `q` gives the literal of an atom whose one rule is `a`.
+/// A derivation holds in just the worlds where all its `assumptions` do.
+///
+/// machine.cpp has the instructions, tabling.cpp the tabled calls, order.cpp Prolog's order over tables, control.cpp
+/// cuts and meta-calls, and exceptions.cpp catch/3.
 class Machine {
  public:
   explicit Machine(Engine& engine);
@@ -59,11 +62,23 @@ class Machine {
   /// Whether certain facts get atoms too.
   void keep_certain_facts() { keeps_certain_facts_ = true; }
 
-  void explore_within(const Cutoff& cutoff);
+  /// Beyond so much more work, solving throws Turn::Over.
+  void limit_work(double allowance) { work_end_ = static_cast<double>(engine.budget.work()) + allowance; }
+  void allow_more_work(double units) { work_end_ += units; }
   /// Drops all tables and the ground program. No goal may be in progress.
   void forget();
 
-  Exploration exploration;
+  /// Unless it is given one, it records its choices. While the engine has a world, that decides them instead.
+  std::unique_ptr<ChoicePolicy> choice_policy;
+  CutoffPolicy* cutoff_policy = nullptr;
+  ChoicePolicy& choices() {
+    if (engine.world != nullptr) return *engine.world;
+    if (!choice_policy) choice_policy = engine.services.recorder_for(*this);
+    return *choice_policy;
+  }
+  [[nodiscard]] const Tables& tables() const { return tables_; }
+  /// The table that the derivation in progress works for, or kNone.
+  [[nodiscard]] Id current_table() const { return table_; }
 
   // What builtins work with.
   Engine& engine;
@@ -72,7 +87,6 @@ class Machine {
   Heap heap;
   GroundProgram ground;
   Assumptions assumptions;
-  Choices choices;
   std::vector<std::vector<Collected>> bags;
 
   bool unify(Term a, Term b) { return heap.unify(a, b); }
@@ -99,7 +113,15 @@ class Machine {
   };
 
   struct ChoicePoint {
-    enum class Kind : std::uint8_t { Stop, Clauses, Answers, Generator, Catch };
+    enum class Kind : std::uint8_t {
+      Stop,
+      Clauses,
+      Answers,
+      Generator,
+      Catch,
+      Replay,  ///< Has no alternative, unless it is turned into Answers.
+      Throw,   ///< Raises the exception of a table.
+    };
     struct Tabled {
       Id table;
       Id last;  ///< The answer taken last, or the place reached on the agenda.
@@ -174,17 +196,13 @@ class Machine {
   bool is_forced(const Table& table, std::span<const Term> values);
   void note_answer(Id table, Id id, std::span<const Term> values);
 
-  // cutoff.cpp
-  /// Null if the call is to be made as usual.
-  Code call_at_cutoff(Predicate& predicate, Term goal);
   Code give_unknown_answer();
-  Literal open_beyond(Cost reach);
-  Cost cost_of_assumed();
-  Cost cost_of_derivation();
-  bool is_beyond_cutoff(const Table& table);
-  void note_cost(Literal answer, bool is_first_proof);
-  std::optional<Literal> connection(Predicate& predicate, Term goal);
-  Literal ground_subnetwork(Network& network, Term goal, Position position);
+
+  // order.cpp
+  Code replay_in_order(Id id);
+  Code answer_in_table_order(Id id);
+  /// Call it before committing to the solution of all goals above a height.
+  void warn_of_table_order(Id height);
 
   // control.cpp
   Code call_goal(Term goal, std::span<const Term> extra);
@@ -193,7 +211,11 @@ class Machine {
   Code call_unknown(Predicate& predicate);
   void commit(Mark mark, bool is_cut);
   bool assume_guards(ChoicePoint& choice);
-  Code recover(const Thrown& thrown);
+
+  // exceptions.cpp
+  Code recover(Thrown thrown);
+  [[noreturn]] void throw_again(Id exception);
+  bool is_uncertain_since(std::size_t height, Id assumed_size);
   void unwind_to(std::size_t height);
   [[nodiscard]] Error placed(ErrorKind kind, const std::string& message) const;
 
@@ -209,6 +231,8 @@ class Machine {
   std::vector<Term> saved_arguments_;
   std::vector<Guard> guards_;
   Tables tables_;
+  std::vector<std::pair<Thrown, Id>> exceptions_;  ///< Of tables, each with its context.
+  Id table_order_height_ = kNone;  ///< Below it, no choice point gives answers in another order than Prolog's.
   CallWatch watch_;
   Id effects_at_start_ = 0;
   bool keeps_certain_facts_ = false;

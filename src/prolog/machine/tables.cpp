@@ -76,8 +76,9 @@ void Tables::release_consumers(Table& table) {
   }
 }
 
-// An answer that only repeats one literal becomes that literal, so that contradictions with it are seen at once.
-void Tables::shorten(const Table& table, TabledAnswer& answer) const {
+// Shortcut "answer-as-literal": a complete answer with one proof of one literal is equivalent to that literal, and
+// becomes it, so that contradictions with it are seen at once.
+void Tables::shorten(const Table& table, TabledAnswer& answer) {
   const Atom& atom = ground_.atom(answer.literal.atom());
   if (answer.is_certain || atom.first_rule == kNone || atom.first_rule != atom.last_rule) return;
   const std::span<const Literal> body = *ground_.bodies(answer.literal.atom());
@@ -85,19 +86,28 @@ void Tables::shorten(const Table& table, TabledAnswer& answer) const {
   const Atom& other = ground_.atom(body[0].atom());
   if (table.predicate->is_condition || (other.is_outcome() && other.name == atom.name && !body[0].negated())) {
     answer.literal = body[0];
+    if (!std::exchange(has_shortened_, true)) program_.store.budget().shortcuts.note("answer-as-literal");
   }
 }
 
+bool Tables::has_answers_since(Id table) const {
+  return std::ranges::any_of(std::span(incomplete_).subspan(tables_[table].place),
+                             [&](Id id) { return tables_[id].first_answer != kNone; });
+}
+
 void Tables::complete(Id leader, Id agenda_start, Id effects) {
+  HAPLY_ASSERT(is_leader(leader), "only a leader completes tables");
   const Id start = tables_[leader].place;
   for (const Id id : std::span(incomplete_).subspan(start)) {
     Table& table = tables_[id];
     table.place = kNone;
+    table.leader = leader;
     table.is_cyclic = tables_[leader].is_cyclic;
+    table.is_unordered = (table.is_unordered || table.is_cyclic) && table.answer_count > 1;
     // As in Prolog, a certain goal has its effects each time it is called.
     table.is_stale = !table.is_uncertain && !table.is_cyclic && table.effects_before != effects;
     release_consumers(table);
-    if (!table.is_uncertain) continue;
+    if (!table.is_uncertain || !shortens_) continue;
     for (Id answer = table.first_answer; answer != kNone; answer = answers_[answer].next)
       shorten(table, answers_[answer]);
   }

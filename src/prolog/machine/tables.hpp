@@ -20,6 +20,11 @@ struct Table {
   Id last_answer = kNone;
   Id last_consumer = kNone;
   Id answer_count = 0;
+  Id leader = kNone;          ///< The table that it was completed with.
+  Id exception = kNone;       ///< What ended its filling, if anything did.
+  Id bag_count = 0;           ///< How many findalls were in progress when it was opened.
+  bool is_unordered = false;  ///< In some world, Prolog may first prove its answers in another order.
+  bool was_replayed = false;
   bool repeats = false;    ///< Some answer has several proofs.
   bool is_cyclic = false;  ///< It depends on itself.
   bool is_uncertain = false;
@@ -50,7 +55,8 @@ struct Consumer {
 /// Tables that depend on each other are completed together, by the oldest of them: their leader.
 class Tables {
  public:
-  Tables(const Program& program, GroundProgram& ground) : program_(program), ground_(ground) {}
+  Tables(const Program& program, GroundProgram& ground)
+      : program_(program), ground_(ground), shortens_(program.store.budget().shortcuts.allows("answer-as-literal")) {}
 
   /// The goal's table, and whether it is new.
   std::pair<Id, bool> open(Predicate& predicate, Term goal, Id effects);
@@ -64,6 +70,8 @@ class Tables {
   /// Whether neither the table nor a newer one needs an older one that is incomplete.
   [[nodiscard]] bool is_self_contained(Id table) const { return contains(leaders_, tables_[table].place); }
   [[nodiscard]] bool is_newest(Id table) const { return incomplete_.back() == table; }
+  /// Whether the incomplete table, or a newer one, has an answer.
+  [[nodiscard]] bool has_answers_since(Id table) const;
   /// `agenda_start` is the size that the agenda had when the leader was opened.
   void complete(Id leader, Id agenda_start, Id effects);
   /// Gives up the table and all that are newer and incomplete.
@@ -72,6 +80,7 @@ class Tables {
   void clear();
 
   Table& operator[](Id table) { return tables_[table]; }
+  const Table& operator[](Id table) const { return tables_[table]; }
   TabledAnswer& answer(Id id) { return answers_[id]; }
   Consumer& consumer(Id id) { return consumers_[id]; }
   /// The answer after `last`, or the first one after kNone.
@@ -92,10 +101,12 @@ class Tables {
   }
   void wake(Id consumer);
   void release_consumers(Table& table);
-  void shorten(const Table& table, TabledAnswer& answer) const;
+  void shorten(const Table& table, TabledAnswer& answer);
 
   const Program& program_;
   GroundProgram& ground_;
+  bool shortens_;
+  bool has_shortened_ = false;
   std::vector<Table> tables_;
   IdTable goal_ids_;
   std::vector<Id> latest_;  ///< For each goal, its newest table.

@@ -20,13 +20,17 @@ Machine::Code Machine::call_tabled(Predicate& predicate) {
   variables_.clear();
   const Term goal = store.intern(predicate.functor.name(), arguments, variables_);
   engine.budget.spend(8);
-  if (exploration.weighs_calls() || exploration.cutoff.arc_count > 0) [[unlikely]] {
-    if (const Code code = call_at_cutoff(predicate, goal)) return code;
+  if (cutoff_policy != nullptr) [[unlikely]] {
+    if (const std::optional<Literal> literal = cutoff_policy->instead_of_call(predicate, goal, mode() == Mode::Set)) {
+      if (!assumptions.assume(*literal)) return &kFail;
+      return goal.is_constant() ? &kProceed : give_unknown_answer();
+    }
   }
   const auto [table, is_new] = tables_.open(predicate, goal, engine.effects);
   if (predicate.is_condition) variables_.clear();
   if (!is_new) return use_table(table);
 
+  tables_[table].bag_count = size_of(bags);
   const Id agenda_start = size_of(tables_.agenda());
   scratch_.assign(arguments.begin(), arguments.end());
   scratch_.insert(scratch_.end(), variables_.begin(), variables_.end());
@@ -69,7 +73,7 @@ Machine::Code Machine::call_condition(Predicate& predicate, bool is_negated) {
                                      [&](Term argument) { return is_ground(engine.budget, argument); });
   };
   if (predicate.is_uncertain && binds_nothing()) return call_tabled(predicate);
-  set_mode(is_negated ? Mode::Set : Mode::First);
+  set_mode(is_negated || arguments.empty() ? Mode::Set : Mode::First);
   return resolve(predicate);
 }
 
@@ -81,14 +85,19 @@ Machine::Code Machine::use_table(Id id) {
     suspend(id);
     return &kFail;
   }
-  if (exploration.is_partial() && table.is_uncertain && mode() != Mode::Set) throw Cutoff::NeedsWhole();
-  if (table.repeats && !table.is_cyclic && !table.predicate->is_declared_tabled && !table.predicate->is_intervened) {
-    // The table has lost how often, and in which order, the answers were proved.
-    if (mode() == Mode::Bag || (mode() == Mode::First && table.first_answer != table.last_answer)) {
-      return resolve(*table.predicate);
+  if (cutoff_policy != nullptr && cutoff_policy->is_partial() && table.is_uncertain && mode() != Mode::Set)
+    throw CutoffPolicy::NeedsWhole();
+  if (!table.predicate->is_declared_tabled) {
+    // The table has lost how often, and perhaps in which order, the answers were proved.
+    const bool has_lost_proofs = table.repeats && !table.is_cyclic && !table.predicate->is_intervened;
+    if (mode() == Mode::Bag && has_lost_proofs) return resolve(*table.predicate);
+    if (mode() == Mode::First && table.is_unordered) return replay_in_order(id);
+    if (table_ != kNone) {
+      tables_[table_].repeats |= has_lost_proofs;
+      tables_[table_].is_unordered |= table.is_unordered;
     }
-    if (table_ != kNone) tables_[table_].repeats = true;
   }
+  if (table.exception != kNone) push(ChoicePoint::Kind::Throw, {}).tabled = {id, kNone, kNone, 0};
   if (table.first_answer == kNone) return &kFail;
   push(ChoicePoint::Kind::Answers, variables_).tabled = {id, kNone, kNone, 0};
   return next_answer();
@@ -185,10 +194,12 @@ void Machine::record_answer(bool is_imposed) {
   const std::span<const Term> variables = continuation_.arguments().subspan(kFrameHeader);
   if (tables_[table_].predicate->is_intervened && !is_imposed && is_forced(tables_[table_], variables)) [[unlikely]]
     return;
-  if (exploration.weighs_calls() && !variables.empty() && is_beyond_cutoff(tables_[table_])) [[unlikely]] {
-    assumptions.assume(open_beyond(0));
-    give_unknown_answer();
-    return;
+  if (cutoff_policy != nullptr && !variables.empty()) [[unlikely]] {
+    if (const std::optional<Literal> open = cutoff_policy->instead_of_answer(table_)) {
+      assumptions.assume(*open);
+      give_unknown_answer();
+      return;
+    }
   }
   variables_.clear();
   const Term values = variables.empty()       ? sym::kNil
@@ -198,6 +209,8 @@ void Machine::record_answer(bool is_imposed) {
   const auto [answer, is_new] = tables_.add_answer(table_, values);
   Table& table = tables_[table_];
   table.repeats |= !is_new;
+  // In the worlds without its earlier proofs, it comes after those that were found in between.
+  table.is_unordered |= answer != table.last_answer && !tables_.answer(answer).is_certain;
   if (!tables_.answer(answer).is_certain) note_answer(table_, answer, variables);
 
   // One certain solution settles a condition. Its generator is the newest unless other tables are incomplete.
@@ -210,6 +223,19 @@ void Machine::record_answer(bool is_imposed) {
     }
     cut_to(height);
   }
+}
+
+// Each caller hands it up as its own, until a ground goal takes it as a proof.
+Machine::Code Machine::give_unknown_answer() {
+  if (mode() != Mode::Set || holds_mark(heap.snapshot(continuation_))) throw CutoffPolicy::NeedsWhole();
+  if (table_ == kNone) {
+    proofs_.push_back({kUnknownAnswer, ground.conjoin(assumptions.all())});
+    return &kFail;
+  }
+  const bool is_ground = tables_[table_].goal.is_constant() || tables_[table_].predicate->is_condition;
+  const Id answer = tables_.add_answer(table_, is_ground ? sym::kNil : kUnknownAnswer).first;
+  if (!tables_.answer(answer).is_certain) note_answer(table_, answer, {});
+  return &kFail;
 }
 
 void Machine::note_answer(Id table_id, Id id, std::span<const Term> values) {
@@ -230,7 +256,7 @@ void Machine::note_answer(Id table_id, Id id, std::span<const Term> values) {
   }
   if (answer.literal != kNever) ground.add_rule(answer.literal.atom(), body);
   if (body.empty()) answer.literal = kAlways;
-  if (exploration.weighs_calls()) note_cost(answer.literal, is_first_proof);
+  if (cutoff_policy != nullptr) cutoff_policy->note_proof(answer.literal, is_first_proof);
 }
 
 }  // namespace haply

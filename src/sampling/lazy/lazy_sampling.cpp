@@ -5,6 +5,7 @@
 #include "exact/inference.hpp"
 #include "grounder/deepening.hpp"
 #include "program/transaction.hpp"
+#include "rewrite/linear_closures.hpp"
 
 namespace haply {
 

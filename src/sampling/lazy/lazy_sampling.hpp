@@ -35,7 +35,7 @@ class LazySampling {
   Engine& engine_;
   std::uint64_t seed_;
   World world_;
-  World::Scope scope_;
+  WorldScope scope_;
   Machine machine_;
   std::vector<Call> queries_;
   std::vector<Call> evidence_;

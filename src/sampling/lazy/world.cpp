@@ -1,31 +1,8 @@
 #include "world.hpp"
 
-#include <fmt/core.h>
-
 #include "prolog/distributions.hpp"
-#include "prolog/machine/machine.hpp"
 
 namespace haply {
-
-World* World::Scope::enter(World* world) {
-  Program& program = engine_.program;
-  if (std::exchange(program.is_one_world, world != nullptr) != (world != nullptr)) ++program.version;
-  return std::exchange(engine_.world, world);
-}
-
-Term World::value_in(Engine& engine, Term atom) {
-  Program& program = engine.program;
-  const Predicate* const predicate = program.find(kUserModule, atom.principal());
-  const auto gives_it_a_value = [&](const AnnotatedDisjunction& clause) {
-    return clause.home == predicate && is_distribution(program.store, clause.labels[0]);
-  };
-  if (predicate == nullptr || std::ranges::none_of(program.disjunctions, gives_it_a_value)) return {};
-  atom = program.store.intern(atom);
-  if (engine.world == nullptr)
-    refuse(fmt::format("the value of {} needs sampling: use haply sample or --method montecarlo", program.show(atom)));
-  if (!engine.world->value_of(atom)) Machine(engine).solve(atom, engine.add_site(kUserModule, atom, kNowhere));
-  return engine.world->value_of(atom);
-}
 
 void World::start(Random random) {
   // Labels that are computed from drawn values make new choices in every world.
@@ -44,7 +21,7 @@ Id World::outcome_of(Id choice) {
   return drawn_[choice];
 }
 
-bool World::has_head(Id disjunction, Id head, Term grounding) {
+Literal World::of_head(Id disjunction, Id head, Term grounding) {
   const AnnotatedDisjunction& clause = engine_.program.disjunctions[disjunction];
   const Heap::Checkpoint start = heap_.checkpoint();
   bool holds = true;
@@ -59,12 +36,14 @@ bool World::has_head(Id disjunction, Id head, Term grounding) {
     holds = has(choices_->of_head(disjunction, head, grounding).atom());
   }
   heap_.restore(start);
-  return holds;
+  return holds ? kAlways : kNever;
 }
 
-Id World::draw(Term key, std::span<const double> weights, Position position) {
+std::vector<Literal> World::of_outcomes(Term key, std::span<const double> weights, Position position) {
   const Id first = choices_->of_draw(key, weights, position);
-  return outcome_of(ground_.atom(first).choice) - first;
+  std::vector<Literal> literals(weights.size(), kNever);
+  literals[outcome_of(ground_.atom(first).choice) - first] = kAlways;
+  return literals;
 }
 
 Term World::value_of(Term atom) const {

@@ -3,6 +3,7 @@
 #include "dialect/translation.hpp"
 #include "generalization.hpp"
 #include "tasks/example_circuits.hpp"
+#include "tasks/tasks.hpp"
 #include "tasks/text/clause_text.hpp"
 #include "term/walk.hpp"
 
@@ -60,54 +61,52 @@ std::vector<RankedInstance> rank(Context& context, std::span<const Explanation> 
 
 }  // namespace
 
-Generalized Model::generalize(const GeneralizeOptions& options, const Limits& limits) {
-  return state_->within(limits, [&] {
-    Program& program = state_->engine.program;
-    std::vector<Term> operational;
-    for (const std::string& text : options.operational) {
-      const auto [indicator, position] = state_->read_goal(text, "<operational>");
-      for (const Term functor : state_->engine.loader.functors_of(indicator, position)) {
-        const Predicate* const predicate = program.find(kUserModule, operational.emplace_back(functor));
-        if (predicate == nullptr || !predicate->is_defined)
-          program.fail(ErrorKind::UnknownPredicate, position,
-                       fmt::format("the model has no predicate {}", program.indicator(functor)));
-      }
+Generalized run_generalize(Context& context, const GeneralizeOptions& options) {
+  Program& program = context.engine.program;
+  std::vector<Term> operational;
+  for (const std::string& text : options.operational) {
+    const auto [indicator, position] = context.read_goal(text, "<operational>");
+    for (const Term functor : context.engine.loader.functors_of(indicator, position)) {
+      const Predicate* const predicate = program.find(kUserModule, operational.emplace_back(functor));
+      if (predicate == nullptr || !predicate->is_defined)
+        program.fail(ErrorKind::UnknownPredicate, position,
+                     fmt::format("the model has no predicate {}", program.indicator(functor)));
     }
-    Generalized result;
-    std::vector<Explanation> explanations;
-    const auto add = [&](const Explanation& explanation, std::span<const ExplainedExample> examples) {
-      const std::string text = clause_text(program, explanation.head, explanation.body);
-      auto known = std::ranges::find(result.explanations, text, &GeneralClause::clause);
-      if (known == result.explanations.end())
-        known = result.explanations.insert(known, {text}), explanations.push_back(explanation);
-      known->probability = std::max(known->probability, explanation.probability);
-      for (const ExplainedExample& example : examples) known->examples.push_back(program.write(example.goal));
-    };
-    const std::vector<Subject> goals = options.clause.empty() ? goals_of(*state_, "positive") : std::vector<Subject>();
-    if (!options.clause.empty()) {
-      const auto [head, body] = head_and_body(state_->read_goal(options.clause, "<clause>").term);
-      add({head, operands_of(sym::kComma, body), 1}, {});
-    } else if (goals.empty()) {
-      throw Error(ErrorKind::User, "there are no examples; give facts such as positive(path(a,b))");
-    }
-    const std::vector<ExplainedExample> examples =
-        goals.empty() ? std::vector<ExplainedExample>() : provable_examples(*state_, goals);
-    const Budget::Activity activity(state_->budget, [] { return "seeking the likeliest shape of a proof"; });
-    const std::size_t size = options.explains_each ? 1 : examples.size();
-    for (std::size_t first = 0; first < examples.size(); first += size) {
-      const std::optional<Explanation> found =
-          haply::generalize(state_->engine, std::span(examples).subspan(first, size), operational);
-      if (!found) throw Error(ErrorKind::User, "the examples share no shape of proof; --each explains them one by one");
-      add(*found, std::span(examples).subspan(first, size));
-    }
-    result.instances = rank(*state_, explanations, options.top);
-    const auto size_of_group = [](const GeneralClause& group) { return group.examples.size(); };
-    const Explanation& commonest = explanations[static_cast<std::size_t>(
-        std::ranges::max_element(result.explanations, {}, size_of_group) - result.explanations.begin())];
-    if (options.draws) result.drawing = clause_drawing(program, commonest.head, commonest.body);
-    std::ranges::stable_sort(result.explanations, std::greater(), size_of_group);
-    return result;
-  });
+  }
+  Generalized result;
+  std::vector<Explanation> explanations;
+  const auto add = [&](const Explanation& explanation, std::span<const ExplainedExample> examples) {
+    const std::string text = clause_text(program, explanation.head, explanation.body);
+    auto known = std::ranges::find(result.explanations, text, &GeneralClause::clause);
+    if (known == result.explanations.end())
+      known = result.explanations.insert(known, {text}), explanations.push_back(explanation);
+    known->probability = std::max(known->probability, explanation.probability);
+    for (const ExplainedExample& example : examples) known->examples.push_back(program.write(example.goal));
+  };
+  const std::vector<Subject> goals = options.clause.empty() ? goals_of(context, "positive") : std::vector<Subject>();
+  if (!options.clause.empty()) {
+    const auto [head, body] = head_and_body(context.read_goal(options.clause, "<clause>").term);
+    add({head, operands_of(sym::kComma, body), 1}, {});
+  } else if (goals.empty()) {
+    throw Error(ErrorKind::User, "there are no examples; give facts such as positive(path(a,b))");
+  }
+  const std::vector<ExplainedExample> examples =
+      goals.empty() ? std::vector<ExplainedExample>() : provable_examples(context, goals);
+  const Budget::Activity activity(context.budget, [] { return "seeking the likeliest shape of a proof"; });
+  const std::size_t size = options.explains_each ? 1 : examples.size();
+  for (std::size_t first = 0; first < examples.size(); first += size) {
+    const std::optional<Explanation> found =
+        generalize(context.engine, std::span(examples).subspan(first, size), operational);
+    if (!found) throw Error(ErrorKind::User, "the examples share no shape of proof; --each explains them one by one");
+    add(*found, std::span(examples).subspan(first, size));
+  }
+  result.instances = rank(context, explanations, options.top);
+  const auto size_of_group = [](const GeneralClause& group) { return group.examples.size(); };
+  const Explanation& commonest = explanations[static_cast<std::size_t>(
+      std::ranges::max_element(result.explanations, {}, size_of_group) - result.explanations.begin())];
+  if (options.draws) result.drawing = clause_drawing(program, commonest.head, commonest.body);
+  std::ranges::stable_sort(result.explanations, std::greater(), size_of_group);
+  return result;
 }
 
 }  // namespace haply

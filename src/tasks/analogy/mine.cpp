@@ -3,6 +3,7 @@
 #include <set>
 
 #include "mining_task.hpp"
+#include "tasks/tasks.hpp"
 #include "tasks/text/clause_text.hpp"
 
 namespace haply {
@@ -48,43 +49,39 @@ std::vector<RankedInstance> unseen_instances(Context& context, const MiningTask&
 
 }  // namespace
 
-Mined Model::mine(const MineOptions& options, const Limits& limits) {
-  require(options.top > 0 && options.cover > 0 && options.max_literals > 0,
-          "the numbers of clauses, of examples to cover and of literals must be at least 1");
-  return state_->within(limits, [&] {
-    Stopwatch watch;
-    const MiningTask task(*state_);
-    state_->report("index", std::exchange(watch, {}),
-                   [&] { return fmt::format("{} relations", task.database.relations.size()); });
-    Miner miner(task.database, task.language, task.examples, options, state_->budget);
-    Mined result;
-    try {
-      miner.run();
-      state_->report("mine", watch, [&] { return fmt::format("{} clauses tested", miner.tested()); });
-      if (options.ranks && !miner.found().empty())
-        result.instances = unseen_instances(*state_, task, miner, miner.found()[0].pattern);
-    } catch (const Error& error) {
-      if (!is_at_limit(error) || miner.found().empty()) throw;
-      result.is_cut_short = true;
-    }
-    state_->wind_up();
-    result.tested = miner.tested();
-    std::set<std::string> texts;
-    for (const auto& [pattern, score] : miner.found()) {
-      if (options.draws && texts.empty())
-        result.drawing = clause_drawing(state_->engine.program, task.head(), task.body_of(pattern));
-      // Patterns that differ only in their types read alike.
-      const auto [text, is_new] = texts.insert(task.text_of(pattern));
-      if (!is_new) continue;
-      MinedClause& clause = result.clauses.emplace_back(MinedClause{*text, score});
-      if (options.score == Scoring::Frequency) continue;
-      clause.likelihood = 1;
-      for (double left = score; left < 0; left += 500) *clause.likelihood *= std::exp(std::max(left, -500.0));
-      clause.score = clause.likelihood->to_double();
-    }
-    if (options.draws && texts.empty()) result.drawing = "digraph {\n}\n";
-    return result;
-  });
+Mined run_mine(Context& context, const MineOptions& options) {
+  Stopwatch watch;
+  const MiningTask task(context);
+  context.report("index", std::exchange(watch, {}),
+                 [&] { return fmt::format("{} relations", task.database.relations.size()); });
+  Miner miner(task.database, task.language, task.examples, options, context.budget);
+  Mined result;
+  try {
+    miner.run();
+    context.report("mine", watch, [&] { return fmt::format("{} clauses tested", miner.tested()); });
+    if (options.ranks && !miner.found().empty())
+      result.instances = unseen_instances(context, task, miner, miner.found()[0].pattern);
+  } catch (const Error& error) {
+    if (!is_at_limit(error) || miner.found().empty()) throw;
+    result.is_cut_short = true;
+  }
+  context.wind_up();
+  result.tested = miner.tested();
+  std::set<std::string> texts;
+  for (const auto& [pattern, score] : miner.found()) {
+    if (options.draws && texts.empty())
+      result.drawing = clause_drawing(context.engine.program, task.head(), task.body_of(pattern));
+    // Patterns that differ only in their types read alike.
+    const auto [text, is_new] = texts.insert(task.text_of(pattern));
+    if (!is_new) continue;
+    MinedClause& clause = result.clauses.emplace_back(MinedClause{*text, score});
+    if (options.score == Scoring::Frequency) continue;
+    clause.likelihood = 1;
+    for (double left = score; left < 0; left += 500) *clause.likelihood *= std::exp(std::max(left, -500.0));
+    clause.score = clause.likelihood->to_double();
+  }
+  if (options.draws && texts.empty()) result.drawing = "digraph {\n}\n";
+  return result;
 }
 
 }  // namespace haply

@@ -2,6 +2,7 @@
 #include "ground/indicators.hpp"
 #include "row_evaluation.hpp"
 #include "tasks/example_circuits.hpp"
+#include "tasks/tasks.hpp"
 
 namespace haply {
 
@@ -20,58 +21,56 @@ std::vector<double> CompiledQueries::differentiate(const Batch& batch, std::span
   return evaluate_rows(*data_, batch, factors, gradients, limits);
 }
 
-CompiledQueries Model::compile(const CompileOptions& options, const Limits& limits) {
-  return state_->within(limits, [&] {
-    Program& program = state_->engine.program;
-    auto data = std::make_shared<CompiledQueries::Data>();
-    Grounder grounder(state_->engine);
-    grounder.add(state_->goals(options.question));
-    std::vector<Literal> observed;
-    for (const std::string& text : options.observables) {
-      const Subject atom = state_->read_goal(text, "<observable>");
-      require_ground(program, atom);
-      observed.push_back(grounder.solve(atom.term, "observable", kUserModule, atom.position)[0].literal);
-      data->observables.push_back(program.write(atom.term));
-    }
-    const Grounding grounding = grounder.finish();
-    for (const Subject& query : grounding.queries) data->queries.push_back(program.write(query.term));
-    std::vector<Literal> asked = grounding.problem.queries;
-    asked.insert(asked.end(), observed.begin(), observed.end());
-    Problem problem = Extractor(grounding.problem.program).extract(asked, grounding.problem.evidence);
-    GroundProgram& ground = problem.program;
-    // The facts go in the order of the text.
-    std::vector<Id> choices = identity(ground.choice_count());
-    std::ranges::sort(choices, {}, [&](Id choice) {
-      return std::pair(ground.atom(ground.choice(choice).first_outcome).position, ground.choice(choice).origin);
-    });
-    ground.renew_origins();
-    const Id fact_count = static_cast<Id>(std::ranges::count_if(identity(ground.atom_count()), [&](Id atom) {
-      return ground.atom(atom).is_outcome() && ground.atom(atom).name;
-    }));
-    std::vector<Id> slots(ground.atom_count());
-    for (const Id choice : choices) {
-      const auto [first, count, origin] = ground.choice(choice);
-      const Id first_fact = size_of(data->facts);
-      for (Id outcome = first; outcome < first + count; ++outcome) {
-        const Atom& atom = ground.atom(outcome);
-        slots[outcome] = atom.name ? size_of(data->facts) : fact_count + size_of(data->groups);
-        if (atom.name) data->facts.push_back({program.write(atom.name), atom.weight, data->groups.size()});
-        ground.set_weight(outcome, 1.0 / count);
-      }
-      data->groups.push_back({first_fact, size_of(data->facts) - first_fact, !ground.atom(first + count - 1).name});
-    }
-    asked.assign(problem.queries.begin(), problem.queries.begin() + size_of(data->queries));
-    problem.queries.erase(problem.queries.begin(), problem.queries.begin() + size_of(asked));
-    tie_indicators(problem, size_of(slots));
-    problem.queries = asked;
-    for (Id i = 0; i < 2 * observed.size(); ++i) slots.push_back(fact_count + size_of(data->groups) + i);
-    const Budget::Activity activity(state_->budget, [] { return "compiling the queries"; });
-    data->tape = tape_of(in_users_terms(program, grounding, [&] { return haply::compile(problem, state_->budget); }),
-                         state_->budget);
-    for (const Tape::Leaf& leaf : data->tape.leaves)
-      data->slots.push_back(leaf.outcome == kNone ? kNone : slots[leaf.outcome]);
-    return CompiledQueries(data);
+CompiledQueries run_compile(Context& context, const CompileOptions& options) {
+  Program& program = context.engine.program;
+  auto data = std::make_shared<CompiledQueries::Data>();
+  Grounder grounder(context.engine);
+  grounder.add(context.goals(options.question));
+  std::vector<Literal> observed;
+  for (const std::string& text : options.observables) {
+    const Subject atom = context.read_goal(text, "<observable>");
+    require_ground(program, atom);
+    observed.push_back(grounder.solve(atom.term, "observable", kUserModule, atom.position)[0].literal);
+    data->observables.push_back(program.write(atom.term));
+  }
+  const Grounding grounding = grounder.finish();
+  for (const Subject& query : grounding.queries) data->queries.push_back(program.write(query.term));
+  std::vector<Literal> asked = grounding.problem.queries;
+  asked.insert(asked.end(), observed.begin(), observed.end());
+  Problem problem = Extractor(grounding.problem.program).extract(asked, grounding.problem.evidence);
+  GroundProgram& ground = problem.program;
+  // The facts go in the order of the text.
+  std::vector<Id> choices = identity(ground.choice_count());
+  std::ranges::sort(choices, {}, [&](Id choice) {
+    return std::pair(ground.atom(ground.choice(choice).first_outcome).position, ground.choice(choice).origin);
   });
+  ground.renew_origins();
+  const Id fact_count = static_cast<Id>(std::ranges::count_if(identity(ground.atom_count()), [&](Id atom) {
+    return ground.atom(atom).is_outcome() && ground.atom(atom).name;
+  }));
+  std::vector<Id> slots(ground.atom_count());
+  for (const Id choice : choices) {
+    const auto [first, count, origin] = ground.choice(choice);
+    const Id first_fact = size_of(data->facts);
+    for (Id outcome = first; outcome < first + count; ++outcome) {
+      const Atom& atom = ground.atom(outcome);
+      slots[outcome] = atom.name ? size_of(data->facts) : fact_count + size_of(data->groups);
+      if (atom.name) data->facts.push_back({program.write(atom.name), atom.weight, data->groups.size()});
+      ground.set_weight(outcome, 1.0 / count);
+    }
+    data->groups.push_back({first_fact, size_of(data->facts) - first_fact, !ground.atom(first + count - 1).name});
+  }
+  asked.assign(problem.queries.begin(), problem.queries.begin() + size_of(data->queries));
+  problem.queries.erase(problem.queries.begin(), problem.queries.begin() + size_of(asked));
+  tie_indicators(problem, size_of(slots));
+  problem.queries = asked;
+  for (Id i = 0; i < 2 * observed.size(); ++i) slots.push_back(fact_count + size_of(data->groups) + i);
+  const Budget::Activity activity(context.budget, [] { return "compiling the queries"; });
+  data->tape =
+      tape_of(in_users_terms(program, grounding, [&] { return compile(problem, context.budget); }), context.budget);
+  for (const Tape::Leaf& leaf : data->tape.leaves)
+    data->slots.push_back(leaf.outcome == kNone ? kNone : slots[leaf.outcome]);
+  return CompiledQueries(data);
 }
 
 }  // namespace haply

@@ -2,6 +2,7 @@
 
 #include "compression.hpp"
 #include "tasks/example_circuits.hpp"
+#include "tasks/tasks.hpp"
 #include "tasks/text/proof_text.hpp"
 #include "tasks/text/rewriting.hpp"
 
@@ -151,10 +152,6 @@ class Compressor {
 
 }  // namespace
 
-Compressed Model::compress(const CompressOptions& options, const Limits& limits) {
-  require_circuit_method(options.method, options.proofs);
-  require(options.epsilon > 0 && options.epsilon < 0.5, "epsilon must lie between 0 and 0.5");
-  return state_->within(limits, [&] { return Compressor(*state_, options).run(); });
-}
+Compressed run_compress(Context& context, const CompressOptions& options) { return Compressor(context, options).run(); }
 
 }  // namespace haply

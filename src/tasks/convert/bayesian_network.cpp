@@ -7,6 +7,7 @@
 #include "ground/passes/unroll.hpp"
 #include "grounder/listing.hpp"
 #include "tasks/context.hpp"
+#include "tasks/tasks.hpp"
 
 namespace haply {
 namespace {
@@ -245,14 +246,12 @@ class BayesianNetwork {
 
 }  // namespace
 
-std::string Model::bayesian_network(const NetworkOptions& options, const Limits& limits) {
-  return state_->within(limits, [&] {
-    Budget& budget = state_->budget;
-    Grounding grounding = state_->ground(state_->goals(options.question));
-    const Budget::Activity activity(budget, [] { return "writing the Bayesian network"; });
-    grounding.problem = unroll_loops(propagate(grounding.problem, Preserving::Worlds, budget), budget);
-    return BayesianNetwork(state_->engine.program, grounding, budget).text(options.format);
-  });
+std::string run_bayesian_network(Context& context, const NetworkOptions& options) {
+  Budget& budget = context.budget;
+  Grounding grounding = context.ground(context.goals(options.question));
+  const Budget::Activity activity(budget, [] { return "writing the Bayesian network"; });
+  grounding.problem = unroll_loops(propagate(grounding.problem, Preserving::Worlds, budget), budget);
+  return BayesianNetwork(context.engine.program, grounding, budget).text(options.format);
 }
 
 }  // namespace haply

@@ -7,6 +7,7 @@
 #include "policy_search.hpp"
 #include "proofs/disjunction.hpp"
 #include "tasks/query_state.hpp"
+#include "tasks/tasks.hpp"
 
 namespace haply {
 namespace {
@@ -168,43 +169,35 @@ class Decider {
 
 }  // namespace
 
-Assignment Model::mpe(const MpeOptions& options, const Limits& limits) {
-  return state_->within(limits, [&] {
-    Program& program = state_->engine.program;
-    Goals goals = state_->goals(options.question);
-    for (const auto& [term, position] :
-         Grounder(state_->engine).declarations(Term::functor(program.store.symbol("output"), 1))) {
-      if (options.question.queries.empty()) goals.queries.push_back({term[0], position});
-    }
-    const Grounding grounding = state_->ground(goals);
-    const Budget::Activity activity(state_->budget, [] { return "finding the likeliest world"; });
-    const Problem problem = relevant_part(grounding.problem);
-    const Valuation world = in_users_terms(
-        program, grounding, [&] { return likeliest_world(problem, options.wants_least_likely, state_->budget); });
-    Assignment assignment = assignment_of(program, grounding, world);
-    for (const Id outcome : goals.queries.empty() ? world.outcomes : std::vector<Id>())
-      add_heads(program, problem.program, outcome, assignment.atoms);
-    return assignment;
-  });
+Assignment run_mpe(Context& context, const MpeOptions& options) {
+  Program& program = context.engine.program;
+  Goals goals = context.goals(options.question);
+  for (const auto& [term, position] :
+       Grounder(context.engine).declarations(Term::functor(program.store.symbol("output"), 1))) {
+    if (options.question.queries.empty()) goals.queries.push_back({term[0], position});
+  }
+  const Grounding grounding = context.ground(goals);
+  const Budget::Activity activity(context.budget, [] { return "finding the likeliest world"; });
+  const Problem problem = relevant_part(grounding.problem);
+  const Valuation world = in_users_terms(
+      program, grounding, [&] { return likeliest_world(problem, options.wants_least_likely, context.budget); });
+  Assignment assignment = assignment_of(program, grounding, world);
+  for (const Id outcome : goals.queries.empty() ? world.outcomes : std::vector<Id>())
+    add_heads(program, problem.program, outcome, assignment.atoms);
+  return assignment;
 }
 
-Assignment Model::map(const MapOptions& options, const Limits& limits) {
-  return state_->within(limits, [&] {
-    const Program& program = state_->engine.program;
-    const Grounding grounding = state_->ground(state_->goals(options.question));
-    const Budget::Activity activity(state_->budget, [&] {
-      return fmt::format("searching the joint values of {} queries", grounding.queries.size());
-    });
-    return assignment_of(program, grounding, in_users_terms(program, grounding, [&] {
-                           return likeliest_values(relevant_part(grounding.problem), state_->budget);
-                         }));
+Assignment run_map(Context& context, const MapOptions& options) {
+  const Program& program = context.engine.program;
+  const Grounding grounding = context.ground(context.goals(options.question));
+  const Budget::Activity activity(context.budget, [&] {
+    return fmt::format("searching the joint values of {} queries", grounding.queries.size());
   });
+  return assignment_of(program, grounding, in_users_terms(program, grounding, [&] {
+                         return likeliest_values(relevant_part(grounding.problem), context.budget);
+                       }));
 }
 
-Decisions Model::decide(const DecideOptions& options, const Limits& limits) {
-  require_circuit_method(options.method, options.proofs);
-  require(options.restarts > 0, "the number of restarts must be at least 1");
-  return state_->within(limits, [&] { return Decider(*state_, options).run(); });
-}
+Decisions run_decide(Context& context, const DecideOptions& options) { return Decider(context, options).run(); }
 
 }  // namespace haply

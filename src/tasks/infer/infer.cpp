@@ -6,6 +6,7 @@
 #include "grounder/deepening.hpp"
 #include "methods.hpp"
 #include "program/transaction.hpp"
+#include "tasks/tasks.hpp"
 #include "term/walk.hpp"
 
 namespace haply {
@@ -169,34 +170,32 @@ Inference exact_answers(Context& context, const Grounding& grounding, Strategy s
   return inference;
 }
 
-Inference Model::infer(const InferOptions& options, const Limits& limits) {
-  haply::check(options);
-  return state_->within(limits, [&] {
-    Goals goals = state_->goals(options.question, Labels::Probabilities, true);
-    const auto plain_end = std::stable_partition(goals.queries.begin(), goals.queries.end(),
-                                                 [](const Subject& query) { return !query.term.is(sym::of("|"), 2); });
-    const std::vector<Subject> conditional(plain_end, goals.queries.end());
-    goals.queries.erase(plain_end, goals.queries.end());
-    const auto infer_all = [&](const Goals& some) {
-      return state_->within(limits, [&] { return infer_goals(*state_, some, options); });
-    };
-    Inference inference = options.method <= Method::Bounds && !options.draws
-                              ? infer_in_batches(*state_, goals, infer_all)
-                              : infer_all(goals);
-    KeyNumbering asked;
-    for (const auto& [query, position] : conditional) {
-      if (!asked.insert(query.bits()).second) continue;
-      const Term evidence = query[1];
-      Goals own{{{query[0], position}}, goals.evidence};
-      Inference part = state_->within(limits, [&, at = position] {
-        return state_->observe(std::array{Subject{evidence, at}}, own), infer_goals(*state_, own, options);
-      });
-      for (Answer& answer : part.answers)
-        inference.answers.emplace_back(std::move(answer)).query += " | " + state_->engine.program.write(evidence);
-      if (goals.queries.empty()) inference.drawing = part.drawing;
-    }
-    return inference;
-  });
+Inference run_infer(Context& context, const InferOptions& options) {
+  check(options);
+  const Limits limits = context.budget.limits();
+  Goals goals = context.goals(options.question, Labels::Probabilities, true);
+  const auto plain_end = std::stable_partition(goals.queries.begin(), goals.queries.end(),
+                                               [](const Subject& query) { return !query.term.is(sym::of("|"), 2); });
+  const std::vector<Subject> conditional(plain_end, goals.queries.end());
+  goals.queries.erase(plain_end, goals.queries.end());
+  const auto infer_all = [&](const Goals& some) {
+    return context.within(limits, [&] { return infer_goals(context, some, options); });
+  };
+  Inference inference = options.method <= Method::Bounds && !options.draws ? infer_in_batches(context, goals, infer_all)
+                                                                           : infer_all(goals);
+  KeyNumbering asked;
+  for (const auto& [query, position] : conditional) {
+    if (!asked.insert(query.bits()).second) continue;
+    const Term evidence = query[1];
+    Goals own{{{query[0], position}}, goals.evidence};
+    Inference part = context.within(limits, [&, at = position] {
+      return context.observe(std::array{Subject{evidence, at}}, own), infer_goals(context, own, options);
+    });
+    for (Answer& answer : part.answers)
+      inference.answers.emplace_back(std::move(answer)).query += " | " + context.engine.program.write(evidence);
+    if (goals.queries.empty()) inference.drawing = part.drawing;
+  }
+  return inference;
 }
 
 }  // namespace haply

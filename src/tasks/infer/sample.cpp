@@ -3,6 +3,7 @@
 #include "methods.hpp"
 #include "sampling/lazy/lazy_sampling.hpp"
 #include "sampling/program_sampling.hpp"
+#include "tasks/tasks.hpp"
 
 namespace haply {
 namespace {
@@ -103,21 +104,18 @@ class Teller {
 
 }  // namespace
 
-Inference Model::sample(const SampleOptions& options, const Limits& limits) {
-  return state_->within(limits, [&] {
-    const Goals goals = state_->goals(options.question);
-    if (!options.on_sample) {
-      return infer_from_samples(*state_, goals,
-                                {.method = Method::MonteCarlo,
-                                 .samples = options.count == 0 ? UINT64_MAX : options.count,
-                                 .seed = options.seed});
-    }
-    Teller teller(*state_, options);
-    const std::optional<Grounding> grounding = ground_for_sampling(state_->engine, goals);
-    return grounding
-               ? in_users_terms(state_->engine.program, *grounding, [&] { return teller.from_ground(*grounding); })
-               : teller.lazily(goals);
-  });
+Inference run_sample(Context& context, const SampleOptions& options) {
+  const Goals goals = context.goals(options.question);
+  if (!options.on_sample) {
+    return infer_from_samples(context, goals,
+                              {.method = Method::MonteCarlo,
+                               .samples = options.count == 0 ? UINT64_MAX : options.count,
+                               .seed = options.seed});
+  }
+  Teller teller(context, options);
+  const std::optional<Grounding> grounding = ground_for_sampling(context.engine, goals);
+  return grounding ? in_users_terms(context.engine.program, *grounding, [&] { return teller.from_ground(*grounding); })
+                   : teller.lazily(goals);
 }
 
 }  // namespace haply

@@ -2,6 +2,7 @@
 
 #include "learnables.hpp"
 #include "tasks/example_circuits.hpp"
+#include "tasks/tasks.hpp"
 
 namespace haply {
 namespace {
@@ -147,10 +148,6 @@ class LeastSquares {
 
 }  // namespace
 
-Learned Model::learn(const LearnOptions& options, const Limits& limits) {
-  require_circuit_method(options.method, options.proofs);
-  require(options.learning_rate.value_or(1) > 0, "the learning rate must be above 0");
-  return state_->within(limits, [&] { return LeastSquares(*state_, options).run(); });
-}
+Learned run_learn(Context& context, const LearnOptions& options) { return LeastSquares(context, options).run(); }
 
 }  // namespace haply

@@ -6,6 +6,7 @@
 #include "learnables.hpp"
 #include "program/loading/clauses.hpp"
 #include "program/transaction.hpp"
+#include "tasks/tasks.hpp"
 
 namespace haply {
 namespace {
@@ -189,10 +190,6 @@ class InterpretationLearner {
 
 }  // namespace
 
-Learned Model::lfi(const LfiOptions& options, const Limits& limits) {
-  require(options.restarts.value_or(1) > 0, "the number of restarts must be at least 1");
-  require(options.leak.value_or(0) >= 0 && options.leak.value_or(0) <= 1, "the leak must be a probability");
-  return state_->within(limits, [&] { return InterpretationLearner(*state_, options).run(); });
-}
+Learned run_lfi(Context& context, const LfiOptions& options) { return InterpretationLearner(context, options).run(); }
 
 }  // namespace haply

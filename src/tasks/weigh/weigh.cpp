@@ -7,6 +7,7 @@
 #include "program/transaction.hpp"
 #include "semirings.hpp"
 #include "tasks/infer/methods.hpp"
+#include "tasks/tasks.hpp"
 #include "tasks/text/proof_text.hpp"
 #include "weigher.hpp"
 
@@ -19,7 +20,7 @@ bool can_list(Engine& engine, const AnnotatedDisjunction& clause) {
     return true;
   const Transaction transaction(engine.program);
   Grounder scratch(engine, Labels::Weights);
-  scratch.machine().explore_within({.allowance = work_to_ground(engine.program)});
+  scratch.machine().limit_work(work_to_ground(engine.program));
   try {
     scratch.machine().solve_clause(*clause.home, clause.row);
     return true;
@@ -43,7 +44,7 @@ void add_unused_choices(Engine& engine, Grounder& grounder) {
     for (const Predicate* predicate : module.predicates) {
       for (Id row = 0; predicate->makes_choices && row < predicate->clauses.size(); ++row) {
         if (predicate->clauses[row].label != Row::kCertain && predicate->clauses[row].erased_at == kNone)
-          grounder.machine().choices.of_fact(*predicate, row);
+          grounder.machine().choices().of_fact(*predicate, row);
       }
     }
   }
@@ -130,25 +131,23 @@ Weights weigh_in(Context& context, const Goals& goals, const WeighOptions& optio
 
 }  // namespace
 
-Weights Model::weigh(const WeighOptions& options, const Limits& limits) {
-  return state_->within(limits, [&] {
-    std::shared_ptr<Semiring> semiring =
-        options.own_semiring || !options.semiring.empty() ? options.own_semiring : semiring_of_model(*state_);
-    const std::string name = options.semiring.empty() ? "probability" : options.semiring;
-    const Goals goals = state_->goals(options.question, Labels::Weights);
-    if (!semiring && name == "probability" && options.over == Over::Interpretations) {
-      Weights weights;
-      for (Answer& answer : exact_answers(*state_, state_->ground(goals)).answers)
-        weights.answers.push_back(answer_of(std::move(answer.query), answer.value.to_string()));
-      return weights;
-    }
-    if (!semiring) semiring = built_in_semiring(name, *state_);
-    return weigh_in(*state_, goals, options, *semiring);
-  });
+Weights run_weigh(Context& context, const WeighOptions& options) {
+  std::shared_ptr<Semiring> semiring =
+      options.own_semiring || !options.semiring.empty() ? options.own_semiring : semiring_of_model(context);
+  const std::string name = options.semiring.empty() ? "probability" : options.semiring;
+  const Goals goals = context.goals(options.question, Labels::Weights);
+  if (!semiring && name == "probability" && options.over == Over::Interpretations) {
+    Weights weights;
+    for (Answer& answer : exact_answers(context, context.ground(goals)).answers)
+      weights.answers.push_back(answer_of(std::move(answer.query), answer.value.to_string()));
+    return weights;
+  }
+  if (!semiring) semiring = built_in_semiring(name, context);
+  return weigh_in(context, goals, options, *semiring);
 }
 
-std::optional<WeighOptions> Model::own_weighing() const {
-  const std::optional<std::vector<Term>> names = semiring_directive(*state_);
+std::optional<WeighOptions> own_weighing_of(Context& context) {
+  const std::optional<std::vector<Term>> names = semiring_directive(context);
   if (!names) return std::nullopt;
   return WeighOptions{.over = names->end()[-2] == sym::kFalse && names->back() == sym::kFalse ? Over::Explanations
                                                                                               : Over::Interpretations,

@@ -1,0 +1,11 @@
+#pragma once
+
+#include "tasks/context.hpp"
+
+namespace haply {
+
+struct Model::State : Context {
+  using Context::Context;
+};
+
+}  // namespace haply

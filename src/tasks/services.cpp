@@ -1,0 +1,47 @@
+#include "services.hpp"
+
+#include "exact/diagrams/subset_tree.hpp"
+#include "exact/inference.hpp"
+#include "tasks/infer/methods.hpp"
+
+namespace haply {
+namespace {
+
+class ModelServices : public Services {
+ public:
+  explicit ModelServices(Context& context) : context_(context) {}
+
+  std::unique_ptr<ChoicePolicy> recorder_for(Machine& machine) override {
+    return std::make_unique<Choices>(machine.engine, machine.heap, machine.ground);
+  }
+
+  Term subquery(Term goal, std::span<const Term> evidence, Id module, Position position) override {
+    Program& program = context_.engine.program;
+    Grounder grounder(context_.engine);
+    grounder.add_query(goal, module, position);
+    for (const Term literal : evidence) grounder.add_evidence(literal, module, position);
+    const Grounding grounding = grounder.finish();
+    const Marginals marginals = infer_exactly(program, grounding, {});
+    std::vector<Term> pairs;
+    for (Id i = 0; i < grounding.queries.size(); ++i) {
+      const Term probability = program.store.real(marginals.probabilities[i].to_double());
+      pairs.push_back(program.store.compound(sym::of("-"), {grounding.queries[i].term, probability}));
+    }
+    return program.store.list(pairs);
+  }
+
+  Term infer(Term goal, Term options) override { return infer_for_program(context_, goal, options); }
+
+  std::optional<SubsetTree> possible_subsets(const GroundProgram& program, std::span<const Literal> literals) override {
+    return haply::possible_subsets(program, literals, context_.budget);
+  }
+
+ private:
+  Context& context_;
+};
+
+}  // namespace
+
+std::unique_ptr<Services> services_of(Context& context) { return std::make_unique<ModelServices>(context); }
+
+}  // namespace haply
