@@ -65,6 +65,7 @@ void Engine::intervene(std::vector<std::pair<Term, bool>> forced) {
   mark(false);
   interventions = std::move(forced);
   mark(true);
+  subqueries = {};
 }
 
 void Engine::warn(const std::string& message, Position position) const {

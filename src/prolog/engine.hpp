@@ -10,6 +10,7 @@
 #include "program/loading/loader.hpp"
 #include "program/network.hpp"
 #include "services.hpp"
+#include "subquery_cache.hpp"
 
 namespace haply {
 
@@ -45,6 +46,7 @@ class Engine {
   Loader loader;
   Calculator calculator;
   std::vector<std::pair<Term, bool>> interventions;
+  SubqueryCache subqueries;
   /// Each takes a stored goal and gives the list of its instances.
   std::vector<std::function<Term(Term goal)>> foreign_predicates;
   /// While there is one, it decides all choices.

@@ -7,6 +7,7 @@
 
 namespace haply {
 
+class Engine;
 class Machine;
 
 /// A decision on each of some literals in turn. A node has its child for true, then that for false, or kNone where no
@@ -24,9 +25,9 @@ class Services {
   /// For a machine that was given no policy.
   virtual std::unique_ptr<ChoicePolicy> recorder_for(Machine& machine) = 0;
   /// A list of each instance of the goal as `Instance-Probability`, given a list of literals.
-  virtual Term subquery(Term goal, std::span<const Term> evidence, Id module, Position position) = 0;
+  virtual Term subquery(Engine& engine, Term goal, std::span<const Term> evidence, Id module, Position position) = 0;
   /// For `infer/5`: a list of options such as `method(kbest)` in, and `answer(Value, Lower-Upper, Proofs)` out.
-  virtual Term infer(Term goal, Term options) = 0;
+  virtual Term infer(Engine& engine, Term goal, Term options) = 0;
   /// Which of the literals can hold together, unless it would take longer to tell than to try them all.
   virtual std::optional<SubsetTree> possible_subsets(const GroundProgram& program,
                                                      std::span<const Literal> literals) = 0;

@@ -18,7 +18,9 @@ struct Context {
     Call(Context& context, const Limits& limits)
         : context_(context), limits_(context.budget.limits()), interventions_(context.engine.interventions) {
       context.budget.start(limits);
-      if (context.call_depth++ == 0) context.budget.phase_count = 0;
+      if (context.call_depth++ > 0) return;
+      context.budget.phase_count = 0;
+      context.engine.subqueries = {};
     }
     Call(const Call&) = delete;
     Call& operator=(const Call&) = delete;

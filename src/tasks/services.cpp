@@ -15,9 +15,9 @@ class ModelServices : public Services {
     return std::make_unique<Choices>(machine.engine, machine.heap, machine.ground);
   }
 
-  Term subquery(Term goal, std::span<const Term> evidence, Id module, Position position) override {
-    Program& program = context_.engine.program;
-    Grounder grounder(context_.engine);
+  Term subquery(Engine& engine, Term goal, std::span<const Term> evidence, Id module, Position position) override {
+    Program& program = engine.program;
+    Grounder grounder(engine);
     grounder.add_query(goal, module, position);
     for (const Term literal : evidence) grounder.add_evidence(literal, module, position);
     const Grounding grounding = grounder.finish();
@@ -30,7 +30,10 @@ class ModelServices : public Services {
     return program.store.list(pairs);
   }
 
-  Term infer(Term goal, Term options) override { return infer_for_program(context_, goal, options); }
+  Term infer(Engine& engine, Term goal, Term options) override {
+    if (&engine != &context_.engine) refuse("infer/5 cannot be called from a file of examples");
+    return infer_for_program(context_, goal, options);
+  }
 
   std::optional<SubsetTree> possible_subsets(const GroundProgram& program, std::span<const Literal> literals) override {
     return haply::possible_subsets(program, literals, context_.budget);

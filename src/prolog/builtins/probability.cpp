@@ -31,6 +31,19 @@ bool outcomes(Machine& m, Arguments a) {
   return m.unify(a[2], m.heap.list(literals));
 }
 
+Term result_of_subquery(Engine& engine, Term goal, std::span<const Term> evidence, Id module, Position position) {
+  Program& program = engine.program;
+  const Term key = program.store.compound(sym::kTuple, {goal, program.store.list(evidence), Term::integer(module)});
+  const Id generation = program.generation;
+  if (const Term known = engine.subqueries.find(key, generation);
+      known && engine.budget.shortcuts.take("subquery-cache"))
+    return known;
+  const Id effects = engine.effects;
+  const Term result = engine.services.subquery(engine, goal, evidence, module, position);
+  if (engine.effects == effects && program.generation == generation) engine.subqueries.add(key, result);
+  return result;
+}
+
 /// '$subquery'(Goal, Evidence, Pairs): each instance with its probability, from a separate inference.
 bool subquery(Machine& m, Arguments a) {
   const Id module = m.module();
@@ -40,7 +53,7 @@ bool subquery(Machine& m, Arguments a) {
   for (Term& literal : evidence) literal = m.store.intern(literal);
   const WorldScope all_worlds(m.engine, nullptr);
   std::vector<Term> pairs;
-  unroll_list(m.engine.budget, m.engine.services.subquery(m.store.intern(a[0]), evidence, module, position), pairs);
+  unroll_list(m.engine.budget, result_of_subquery(m.engine, m.store.intern(a[0]), evidence, module, position), pairs);
   // Each instance has variables of its own.
   for (Term& pair : pairs) pair = m.heap.instantiate(pair);
   return m.unify(a[2], m.heap.list(pairs));
@@ -49,7 +62,8 @@ bool subquery(Machine& m, Arguments a) {
 /// '$infer'(Goal, Options, Answer): a separate inference by any method.
 bool infer(Machine& m, Arguments a) {
   const WorldScope all_worlds(m.engine, nullptr);
-  return m.unify(a[2], m.heap.instantiate(m.engine.services.infer(m.store.intern(a[0]), m.store.intern(a[1]))));
+  return m.unify(a[2],
+                 m.heap.instantiate(m.engine.services.infer(m.engine, m.store.intern(a[0]), m.store.intern(a[1]))));
 }
 
 /// '$foreign'(Number, Goal, Instances).

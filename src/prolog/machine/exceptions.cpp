@@ -61,6 +61,7 @@ Machine::Code Machine::recover(Thrown thrown) {
         cut_to(height + 1);
         return &kFail;
       }
+      if (tables_.is_leader(id)) unwind_to(height);
     }
     if (choice.kind != ChoicePoint::Kind::Catch) continue;
     const Term catcher = saved_arguments_[choice.first_argument];

@@ -93,7 +93,7 @@ class InterpretationReader {
 
   /// One with rules is a program of its own, which cannot see the model.
   void run_example(const Source& source, std::size_t start, std::size_t end, Position position) {
-    Engine own(context_.budget, context_.engine.environment);
+    Engine own(context_.budget, context_.engine.environment, *context_.services);
     own.loader.is_safe = context_.engine.loader.is_safe;
     const auto lines =
         static_cast<std::size_t>(lines_.line_and_column(source.start + static_cast<Position>(start)).first - 1);
