@@ -3,8 +3,9 @@ BUILD ?= build
 CMAKE_FLAGS ?=
 FUZZERS ?= clauses dialects networks tables examples models
 FUZZ_FLAGS ?= -max_total_time=600
+SOAK_FLAGS ?= --seconds 600
 
-.PHONY: all run test test-packages test-asan test-tsan fuzz lint format bench clean packages
+.PHONY: all run test soak test-packages test-asan test-tsan fuzz lint format bench clean packages
 
 all: $(BUILD)/build.ninja
 	@cmake --build $(BUILD)
@@ -19,6 +20,12 @@ test: all
 	@tools/run_tests $(BUILD)
 	@tools/python_tools pytest pexpect
 	@HAPLY=$(BUILD)/haply .venv/bin/pytest -q
+
+soak: $(BUILD)/build.ninja
+	@tools/require test
+	@cmake -S . -B $(BUILD) >/dev/null
+	@cmake --build $(BUILD) --target haply_soak
+	$(BUILD)/haply_soak $(SOAK_FLAGS)
 
 test-packages: all
 	@tools/test_packages $(BUILD)
