@@ -1,5 +1,6 @@
 #include "dialect/dialect.hpp"
 #include "program/analysis/lints.hpp"
+#include "program/loading/clauses.hpp"
 #include "state.hpp"
 #include "tasks/text/clause_text.hpp"
 
@@ -25,8 +26,10 @@ std::string Model::as_problog(const Limits& limits) {
     std::string text;
     for (const ModelText& part : program.texts) {
       if (part.consulted_at != kNowhere) continue;
+      const TranslationHost host{.is_reserved = [&](Term functor) { return is_reserved(program, functor); },
+                                 .wants_text = true};
       const std::optional<Translated> translated =
-          translate(*part.source, part.dialect, program.store, program.operators);
+          translate(*part.source, part.dialect, program.store, program.operators, host);
       if (!translated) text += part.source->text + (part.source->text.ends_with('\n') ? "" : "\n");
       for (const Sentence& sentence : translated ? translated->sentences : std::vector<Sentence>())
         text += sentence_text(program, sentence.term, sentence.variable_count);

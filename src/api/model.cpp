@@ -1,4 +1,5 @@
 #include "base/text_file.hpp"
+#include "program/loading/evidence_file.hpp"
 #include "program/loading/table_facts.hpp"
 #include "state.hpp"
 
@@ -48,6 +49,10 @@ void Model::load_facts(std::string_view predicate, const std::filesystem::path& 
                     {.probability_column = engine.environment.probability_column, .warn = engine.environment.warn});
   });
   state_->report("load", watch, [&] { return table.string(); });
+}
+
+void Model::load_evidence(const std::filesystem::path& path, const Limits& limits) {
+  state_->within(limits, [&] { add_evidence_file(state_->engine.program, path); });
 }
 
 const std::vector<std::filesystem::path>& Model::files() const { return state_->engine.program.files; }

@@ -10,6 +10,7 @@ namespace haply {
 // clang-format off
 inline constexpr auto kShortcuts = std::to_array<ShortcutInfo>({
     // Reading.
+    {"flat-facts", "reads ground facts with plain arguments without the parser"},
 
     // Rewriting and grounding.
     {"linear-closure", "makes a rule of transitivity linear"},

@@ -22,6 +22,7 @@ void declare_common(Options& options, Arguments& a) {
   options.files(a.files);
   options.texts("-q,--query", "GOAL", a.question.queries, "ask this in place of the file's queries");
   options.texts("-e,--evidence", "LITERAL", a.question.evidence, "observe a, or \\+a for false");
+  options.texts("--evidence-file", "FILE", a.evidence_files, "evidence clauses, or UAI's .evid format");
   options.value("--facts", "NAME=FILE", add_table, "the rows of a table are facts of NAME; repeatable");
   options.text("--probability-column", "NAME|NUMBER|none", a.model.probability_column,
                "which column of a table holds probabilities");

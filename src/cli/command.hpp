@@ -15,6 +15,7 @@ enum class Layout { Text, Json, Web };
 struct Arguments {
   std::vector<std::string> files;                           ///< "-" is standard input.
   std::vector<std::pair<std::string, std::string>> tables;  ///< Predicate and file.
+  std::vector<std::string> evidence_files;
   bool combines = false;
   ModelOptions model;
   Question question;

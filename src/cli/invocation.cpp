@@ -74,6 +74,7 @@ class Invocation {
     const std::vector<std::string>& files = arguments_.files;
     inputs_.assign(files.begin(), files.end());
     for (const auto& [predicate, file] : arguments_.tables) inputs_.emplace_back(file);
+    inputs_.insert(inputs_.end(), arguments_.evidence_files.begin(), arguments_.evidence_files.end());
     for (const std::string& file : command_->own_inputs()) inputs_.emplace_back(file);
     for (const std::string& file : command_->own_outputs()) require_not_input(file, inputs_);
     require_not_input(arguments_.output, inputs_);
@@ -121,6 +122,7 @@ class Invocation {
       if (file == "-" && !standard_input_) standard_input_ = read_standard_input(limits_);
       file == "-" ? model.load_text(*standard_input_, "<stdin>", limits_) : model.load_file(file, limits_);
     }
+    for (const std::string& file : arguments_.evidence_files) model.load_evidence(file, limits_);
     for (const Warning& warning : arguments_.is_quiet ? std::vector<Warning>() : model.check(limits_)) warn(warning);
   }
 

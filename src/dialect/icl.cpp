@@ -59,6 +59,7 @@ void translate_icl(Translation& t) {
     if (is_command({"predict", "ask"})) return t.add(t.make("query", {plain_body(t, clause[0])}));
     if (is_command({"load"})) return t.add_directive(t.make("consult", {clause[0]}));
     if (is_command({"allow", "bound", "prob_threshold"})) return;
+    if (t.is_named(clause, {"unobserve"})) t.fail("haply has no unobserve; remove the observation");
     if (is_command({"askable", "assumable", "deterministic", "arbitrary"}))
       t.fail(fmt::format("haply has no declaration {}", t.store.text(clause)));
     const auto [head, body] = head_and_body(clause);

@@ -1,8 +1,10 @@
 #include <fmt/core.h>
 
+#include <cfloat>
 #include <cmath>
 
 #include "dialect/translation.hpp"
+#include "syntax/skimmer.hpp"
 #include "term/walk.hpp"
 
 namespace haply {
@@ -18,7 +20,11 @@ class LpadTranslator {
 
   void run() {
     t_.each_clause([&](Term clause) {
-      is_directive(clause) ? directive(clause[0]) : is_skipping() ? void() : add_clause(clause);
+      if (is_directive(clause)) {
+        if (!steer_loading(clause[0]) && !is_skipping()) directive(clause[0]);
+      } else if (!is_skipping()) {
+        add_clause(clause);
+      }
     });
     if (!t_.defines(Term::functor(sym::of("query"), 1))) add_examples();
     t_.add_wanted(R"(
@@ -26,20 +32,47 @@ class LpadTranslator {
       prob(Goal, Evidence, Probability) :- subquery(Goal, Probability, [Evidence]).
       average(Numbers, Mean) :- sum_list(Numbers, Sum), length(Numbers, Count), Mean is Sum / Count.
     )");
-    add_switches(t_, memoizes_);
+    if (mentions(t_.source.text, "msw") || mentions(t_.source.text, "set_sw"))
+      add_switches(t_, {.memoizes = memoizes_});
   }
 
  private:
-  [[nodiscard]] bool is_skipping() const { return contains(branches_, false); }
+  /// Of one `if/1`.
+  enum class Branch { Taken, Waiting, Over };
+
+  [[nodiscard]] bool is_skipping() const {
+    return std::ranges::any_of(branches_, [](Branch branch) { return branch != Branch::Taken; });
+  }
+
+  /// Files test for the charts of the web interface, which haply lacks.
+  [[nodiscard]] bool holds(Term condition) const {
+    bool is_negated = false;
+    for (; sym::is_negation(condition); condition = condition[0]) is_negated = !is_negated;
+    const bool is_chart =
+        t_.is(condition, "current_predicate", 1) && t_.show(condition[0]).find("use_rendering") != std::string::npos;
+    if (!is_chart && condition != sym::kTrue && condition != sym::kFail && condition != sym::kFalse)
+      t_.fail(fmt::format("haply cannot decide {} while it reads the file; keep the branch that you mean",
+                          t_.show(condition)));
+    return (condition == sym::kTrue) != is_negated;
+  }
+
+  /// Carries out `if/1`, `elif/1`, `else/0` or `endif/0`. Returns false for any other goal.
+  bool steer_loading(Term goal) {
+    const bool is_if = t_.is(goal, "if", 1);
+    if (!is_if && !t_.is(goal, "elif", 1) && !t_.is(goal, "else", 0) && !t_.is(goal, "endif", 0)) return false;
+    if (is_if) branches_.push_back(is_skipping() ? Branch::Over : Branch::Waiting);
+    if (branches_.empty()) t_.fail("this has no if/1 before it", ErrorKind::Syntax);
+    if (t_.is(goal, "endif", 0)) {
+      branches_.pop_back();
+    } else if (branches_.back() != Branch::Waiting) {
+      branches_.back() = Branch::Over;
+    } else if (goal.arity() == 0 || holds(goal[0])) {
+      branches_.back() = Branch::Taken;
+    }
+    return true;
+  }
 
   void directive(Term goal) {
-    // Files test only for the charts of the web interface, so every condition is false.
-    if (t_.is(goal, "if", 1)) return branches_.push_back(false);
-    if ((t_.is(goal, "else", 0) || t_.is(goal, "endif", 0)) && branches_.empty())
-      t_.fail("this has no if/1 before it", ErrorKind::Syntax);
-    if (t_.is(goal, "else", 0)) return branches_.back().flip();
-    if (t_.is(goal, "endif", 0)) return branches_.pop_back();
-    if (is_skipping() || t_.is(goal, "elif", 1)) return;
     if (t_.is_named(goal, {"begin_lpad", "begin_plp", "end_lpad", "end_plp"}))
       return void(is_inside_ = store_.text(goal).starts_with("begin"));
     if (t_.is_named(
@@ -61,6 +94,7 @@ class LpadTranslator {
 
   void set(Term flag, Term value) {
     if (t_.is(flag, "prism_memoization", 0)) memoizes_ = value == sym::kTrue;
+    if (t_.is(flag, "epsilon_parsing", 0)) epsilon_parsing_ = value.is_float() ? value.float_value() : 0;
     if (t_.is(flag, "single_var", 0)) has_one_choice_per_clause_ = value == sym::kTrue;
     if (t_.is(flag, "depth_bound", 0))
       t_.add_directive(
@@ -68,7 +102,8 @@ class LpadTranslator {
   }
 
   void add_clause(Term clause) {
-    if (t_.is(clause, "map_query", 1)) clause = clause[0];
+    const bool is_map_query = t_.is(clause, "map_query", 1);
+    if (is_map_query) clause = clause[0];
     if (t_.is(clause, "abducible", 1)) t_.fail("haply has no abducibles; a decision, ?::name, may serve");
     if (t_.is(clause, ":=", 2) || t_.is(clause, "~", 2))
       t_.fail("haply has no distributional clauses with ~ and :=; write the head as x(V):discrete(V,Pairs)");
@@ -77,8 +112,10 @@ class LpadTranslator {
     if (head.is_number()) t_.fail("haply has no soft constraints");
     if (t_.is(head, "=>", 2)) return t_.add_rule(t_.make("utility", {head[0], head[1]}), body);
     if (t_.is(head, ":", 2) && head[1].is_compound() && head[1].arity() > 1 &&
-        !t_.is_named(head[1], {"+", "-", "*", "/", "**", "^", "min", "max", "t"}))
+        !t_.is_named(head[1], {"+", "-", "*", "/", "**", "^", "min", "max", "t"})) {
+      if (is_map_query) t_.fail("map_query needs the heads written out, each with its probability");
       return add_draw(head[0], head[1], body);
+    }
     std::vector<Term> heads = operands_of(sym::of(";"), head);
     for (Term& part : heads) part = t_.is(part, ":", 2) ? t_.make("::", {part[1], part[0]}) : part;
     close_rounding(heads);
@@ -86,13 +123,16 @@ class LpadTranslator {
       std::erase_if(heads, [&](Term part) { return t_.is(part, "::", 2) && t_.is(part[1], "", 0); });
     if (has_one_choice_per_clause_ && t_.is(heads[0], "::", 2)) share_choice(heads, body);
     t_.add_rule(join_operands(store_, sym::of(";"), heads), body);
+    if (!is_map_query) return;
+    for (const Term atom : head_atoms(head_and_body(t_.sentences.back().term).first))
+      t_.map_queries.push_back({atom, t_.sentences.back().offset});
   }
 
-  /// cplint takes labels that sum to 1 within 1e-5 as exhaustive.
+  /// cplint takes labels that sum to 1 within its setting `epsilon_parsing` as exhaustive.
   void close_rounding(std::vector<Term>& heads) {
     double sum = 0;
     for (const Term part : heads) sum += t_.is(part, "::", 2) && part[0].is_float() ? part[0].float_value() : NAN;
-    if (heads.size() < 2 || !(std::abs(sum - 1) <= 1e-5 && std::abs(sum - 1) > 1e-12)) return;
+    if (heads.size() < 2 || !(std::abs(sum - 1) <= epsilon_parsing_) || std::abs(sum - 1) <= DBL_EPSILON) return;
     for (Term& part : heads) part = t_.make("::", {store_.real(part[0].float_value() / sum), part[1]});
   }
 
@@ -165,8 +205,9 @@ class LpadTranslator {
 
   Translation& t_;
   Store& store_;
-  std::vector<bool> branches_;
+  std::vector<Branch> branches_;
   bool is_inside_ = false;
+  double epsilon_parsing_ = 1e-5;
   bool memoizes_ = false;
   bool has_one_choice_per_clause_ = false;
   Id auxiliary_count_ = 0;

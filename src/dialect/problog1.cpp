@@ -5,9 +5,10 @@ namespace haply {
 namespace {
 
 void add_directive(Translation& t, Term goal) {
-  if (t.is_named(goal, {"use_module", "ensure_loaded"}) && goal.is_compound() &&
-      t.show(goal[0]).find("problog") != std::string::npos)
-    return;
+  if (is_problog1_library(loaded_library(t.store, goal))) return;
+  if (t.is(goal, "set_aproblog_flag", 2) && t.is(goal[0], "compensate_unused", 0) && goal[1] == sym::kTrue)
+    t.fail("haply has no compensate_unused = true; haply weigh counts the unused facts");
+  if (t.is(goal, "yap_flag", 2) && t.is(goal[0], "unknown", 0)) return t.add_directive(t.make("unknown", {goal[1]}));
   if (t.is(goal, "set_problog_flag", 2) && t.is(goal[0], "ad_cpl_semantics", 0) && goal[1] == sym::kFalse) {
     t.fail("haply has no ad_cpl_semantics = false; move the body into a predicate of the head's variables");
   }

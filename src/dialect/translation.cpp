@@ -1,5 +1,6 @@
 #include "dialect/translation.hpp"
 
+#include "base/lists.hpp"
 #include "syntax/writer.hpp"
 #include "term/walk.hpp"
 
@@ -14,6 +15,20 @@ std::vector<Term> head_atoms(Term head) {
   std::vector<Term> atoms = operands_of(sym::of(";"), head);
   for (Term& atom : atoms) atom = atom.is(sym::of("::"), 2) ? atom[1] : atom;
   return atoms;
+}
+
+std::string_view loaded_library(const Store& store, Term goal) {
+  if (!goal.is_compound() || (store.text(goal) != "use_module" && store.text(goal) != "ensure_loaded")) return "";
+  Term file = goal[0].is(sym::of("library"), 1) ? goal[0][0] : goal[0];
+  if (file.is(sym::of("/"), 2)) file = file[1];
+  if (!file.is_atom() && !file.is_string()) return "";
+  const std::string_view name = store.text(file).substr(store.text(file).rfind('/') + 1);
+  return name.substr(0, name.find('.'));
+}
+
+bool is_problog1_library(std::string_view name) {
+  return name == "problog" || name == "problog1" || name == "dtproblog" || name == "aproblog" ||
+         name.starts_with("problog_learning") || name.starts_with("problog_lfi") || name == "problog_lbdd";
 }
 
 void Translation::define_operators(int priority, std::string_view type, std::initializer_list<std::string_view> names) {
@@ -47,10 +62,14 @@ bool Translation::defines(Term functor) const {
 void Translation::add_wanted(std::string_view clauses) {
   const Operators core(store);
   Parser parser(store, core, "", clauses);
+  std::vector<Term> defined;
+  for (const Sentence& sentence : sentences) {
+    for (const Term atom : head_atoms(head_and_body(sentence.term).first)) defined.push_back(atom.principal());
+  }
   std::vector<Sentence> wanted;
   while (const std::optional<Sentence> clause = parser.next()) {
     const Term head = head_and_body(clause->term).first;
-    if (source.text.find(store.text(head)) != std::string::npos && !defines(head.principal()))
+    if (source.text.find(store.text(head)) != std::string::npos && !contains(defined, head.principal()))
       wanted.push_back({clause->term, 0, clause->variable_count});
   }
   sentences.insert(sentences.end(), wanted.begin(), wanted.end());
@@ -79,6 +98,10 @@ Term Translation::map_goals(Term body, const std::function<Term(Term)>& rewrite,
   if (sym::is_negation(body) || is(body, "once", 1)) return store.compound(body.name(), {inner(body[0])});
   if (is(body, "findall", 3)) return store.compound(body.name(), {body[0], inner(body[1]), body[2]});
   return rewrite(body);
+}
+
+void Translation::warn_at(std::size_t offset, const std::string& message) const {
+  if (host.warn) host.warn(message, locate(source.name, source.text, offset));
 }
 
 void Translation::fail_at(std::size_t offset, const std::string& message, ErrorKind kind) const {

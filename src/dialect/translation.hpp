@@ -1,17 +1,28 @@
 #pragma once
 
 #include <functional>
+#include <memory>
 
 #include "base/sources.hpp"
 #include "syntax/parser.hpp"
 
 namespace haply {
 
+struct DeclaredNetwork;
+
+/// What a translation may ask of whoever wants it. All may be left empty.
+struct TranslationHost {
+  std::function<void(const std::string& message, const Location& location)> warn;
+  /// Whether a name means something to the system, so that clauses cannot just define it.
+  std::function<bool(Term functor)> is_reserved;
+  bool wants_text = false;  ///< Whether the clauses are to be written and read again.
+};
+
 /// One text on its way to core clauses, and what all dialects need for that.
 class Translation {
  public:
-  Translation(const Source& source, Store& store, Operators operators)
-      : source(source), store(store), operators(std::move(operators)) {}
+  Translation(const Source& source, Store& store, Operators operators, TranslationHost host = {})
+      : source(source), store(store), operators(std::move(operators)), host(std::move(host)) {}
 
   void define_operators(int priority, std::string_view type, std::initializer_list<std::string_view> names);
   /// Reads the whole text. What `visit` adds stands at the clause that it is given.
@@ -45,11 +56,15 @@ class Translation {
     fail_at(current_.offset, message, kind);
   }
   [[noreturn]] void fail_at(std::size_t offset, const std::string& message, ErrorKind kind = ErrorKind::Syntax) const;
+  void warn_at(std::size_t offset, const std::string& message) const;
 
   const Source& source;
   Store& store;
   Operators operators;
+  TranslationHost host;
   std::vector<Sentence> sentences;
+  std::shared_ptr<const DeclaredNetwork> network;
+  std::vector<Sentence> map_queries;  ///< The heads of the clauses that cplint marks so.
 
  private:
   Sentence current_;
@@ -60,6 +75,9 @@ inline bool is_directive(Term term) { return term.is(sym::of(":-"), 1) || term.i
 std::pair<Term, Term> head_and_body(Term clause);
 /// The atoms of a clause's head, without their labels.
 std::vector<Term> head_atoms(Term head);
+/// The name of what `use_module` or `ensure_loaded` loads, without its folder and suffix. Empty for any other goal.
+std::string_view loaded_library(const Store& store, Term goal);
+bool is_problog1_library(std::string_view name);
 
 // One for each file of this folder.
 void translate_lpad(Translation& translation);
@@ -69,9 +87,16 @@ void translate_icl(Translation& translation);
 void translate_datalog(Translation& translation);
 void translate_hugin(Translation& translation);
 void translate_bif(Translation& translation);
+void translate_xmlbif(Translation& translation);
+void translate_xdsl(Translation& translation);
+void translate_uai(Translation& translation);
 
-/// Adds `msw/2` and its kin, if the text uses them. Unless it `memoizes`, each call is a new draw.
-void add_switches(Translation& translation, bool memoizes);
+struct SwitchStyle {
+  bool memoizes = false;    ///< Whether all calls of a switch share one draw.
+  bool has_ranges = false;  ///< Whether `1-6` among its values stands for six integers.
+};
+/// Adds `msw/2` and its kin, unless the text defines it.
+void add_switches(Translation& translation, const SwitchStyle& style);
 /// Carries out the declarations `:- repeated p/n`. Returns the predicates that make such trials.
 std::vector<Term> number_trials(Translation& translation);
 

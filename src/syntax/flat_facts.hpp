@@ -17,6 +17,11 @@ struct FlatFact {
 };
 
 /// Reads the clauses that large files are made of. Unlike the parser, it stores only their arguments.
+///
+/// This is the shortcut "flat-facts". Its condition: the tokens are `[Float ::] name(Constant, ...)` and a full stop,
+/// with a label of at most 1. A name or a constant between a bracket or comma and the next is no operator's use,
+/// whatever operators there are, so the parser would read the same. The loader adds that the functor means no more than
+/// a fact.
 class FlatFactReader {
  public:
   FlatFactReader(Store& store, std::string_view text) : store_(store), text_(text), lexer_(store, "", text) {}

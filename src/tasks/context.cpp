@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include "base/text_file.hpp"
+#include "network_goals.hpp"
 #include "services.hpp"
 #include "term/walk.hpp"
 
@@ -26,6 +27,7 @@ Context::Context(ModelOptions options)
               std::move(options.on_output), std::move(options.on_diagnostic), std::move(options.on_warning)},
              *services) {
   engine.loader.dialect = options.dialect;
+  engine.loader.warn = engine.environment.warn;
   engine.loader.is_safe = options.is_safe;
   engine.loader.load_python = std::move(options.on_python_module);
 }
@@ -49,7 +51,9 @@ void Context::observe(std::span<const Subject> evidence, Goals& goals) {
     return term.is(program.store.symbol("do"), 1) && (own == nullptr || !own->is_defined);
   };
   std::vector<std::pair<Term, bool>> forced = engine.interventions;
-  for (const auto& [whole, position] : evidence) {
+  const Networks networks(program);
+  for (const auto& [written, position] : evidence) {
+    const Term whole = networks.resolve(written, position);
     // The goals of a ground conjunction are observed one by one, but they must not seem to share their trials.
     require_one_start_of_trials(program, {whole, position});
     for (const Term term : whole.is_constant() ? operands_of(sym::kComma, whole) : std::vector{whole}) {
@@ -62,10 +66,12 @@ void Context::observe(std::span<const Subject> evidence, Goals& goals) {
       if (!atom.is_constant() || predicate == nullptr || !predicate->is_defined)
         program.fail(ErrorKind::Type, position,
                      fmt::format("{} must force a ground atom of the model", program.show(term)));
-      if (contains(forced, std::pair(atom, atom != term[0])))
-        program.fail(ErrorKind::InconsistentEvidence, position,
-                     fmt::format("{} is forced both true and false", program.show(atom)));
-      forced.emplace_back(atom, atom == term[0]);
+      for (const auto& [each, value] : forced_by(engine, networks, atom, atom == term[0], position)) {
+        if (contains(forced, std::pair(each, !value)))
+          program.fail(ErrorKind::InconsistentEvidence, position,
+                       fmt::format("{} is forced both true and false", program.show(each)));
+        if (!contains(forced, std::pair(each, value))) forced.emplace_back(each, value);
+      }
     }
   }
   if (forced != engine.interventions) engine.intervene(std::move(forced));
@@ -74,10 +80,12 @@ void Context::observe(std::span<const Subject> evidence, Goals& goals) {
 Goals Context::goals(const Question& question, Labels labels, bool allows_conditions) {
   Grounder grounder(engine, labels);
   Goals goals{question.queries.empty() ? grounder.own_queries() : std::vector<Subject>()};
-  std::vector<Subject> evidence = question.ignores_own_evidence ? std::vector<Subject>() : grounder.own_evidence();
+  const Networks networks(engine.program);
+  std::vector<Subject> evidence = question.ignores_own_evidence ? networks.factors() : grounder.own_evidence();
   for (const std::string& text : question.queries) goals.queries.push_back(read_goal(text, "<query>"));
   for (const std::string& text : question.evidence) evidence.push_back(read_goal(text, "<evidence>"));
   for (auto& [query, position] : goals.queries) {
+    query = networks.resolve(query, position);
     if (query.is(sym::of("not"), 1)) query = engine.program.store.compound(sym::kNot, {query[0]});
     if (query.is(sym::of("|"), 2) && !allows_conditions)
       engine.program.fail(ErrorKind::Unsupported, position,

@@ -69,7 +69,95 @@ def test_a_long_prism_chain_is_answered(haply):
     assert haply.answers(haply.write("m.psm", rules), "-q", "xs")["xs"] == pytest.approx(0.5**500, rel=1e-9, abs=0)
 
 
-def test_an_exported_network_reads_back(haply):
-    haply.write("m.pl", "0.3::a. 0.2::b; 0.5::c :- a. 0.4::d :- \\+b. d :- c. query(d).")
-    haply.run("bn", "m.pl", "--format", "hugin", "-o", "m.net")
-    assert sorted(haply.answers("m.net", "-q", "d(_)").values())[1] == pytest.approx(1 - haply.answers("m.pl")["d"])
+@pytest.mark.parametrize(
+    ("text", "value"),
+    [
+        ("% as 0.3::q\nq:0.3.", 0.3),
+        ("/* :: */ say('a::b', 0'', \"::\"). q:1/4.", 0.25),
+        ("f(1).\n" * 300 + "q:0.3.", 0.3),
+        ("0.5::a. q:0.5 :- a.", 0.25),
+        ("r(P):P. q :- r(0.2).", 0.2),
+        ("d(X):uniform(X,[1,2]). q :- d(1).", 0.5),
+        ("map_query q:0.3.", 0.3),
+        ("/*\n:- begin_lpad.\n*/ s:f(a,b). q :- s:f(a,b).", 1),
+        (":- X = 'begin_lpad', atom(X). s:f(a,b). q :- s:f(a,b).", 1),
+        ("0.5::a. s:f(a,b). t:X :- s:X. q :- t:f(a,b), a. % <--", 0.5),
+        ("0.5::a. 0.5::q <-- a.", 0.25),
+        ("values(c,[h,t]). % 0.5::q\nq :- msw(c,h), msw(c,h).", 0.25),
+        ("values(c,[h,t]). msw(c,h). q :- msw(c,h).", 1),
+        ("% 0.5::q\nprob q:0.3.", 0.3),
+        ("network :- true. 0.3::q :- network.", 0.3),
+        (":- use_module('problog_parts.pl'). :- use_module(library(problog)). q :- part.", 0.125),
+    ],
+)
+def test_only_code_decides_the_dialect(haply, text, value):
+    haply.write("problog_parts.pl", "0.125::part.")
+    assert haply.answers(haply.write("m.pl", text), "-q", "q") == {"q": pytest.approx(value)}
+
+
+def test_conditional_loading_takes_the_branch_that_holds(haply):
+    chart = "current_predicate(use_rendering/1)"
+    text = f""":- if({chart}). q:0.1. :- if(true). q:0.2. :- endif.
+        :- elif(\\+ {chart}). q:0.3. :- elif(true). q:0.4. :- else. q:0.5. :- endif.
+        :- if(fail). :- else. r:0.6. :- endif."""
+    assert haply.answers(haply.write("m.cpl", text), "-q", "q", "-q", "r") == {"q": 0.3, "r": 0.6}
+    assert "cannot decide" in haply.error(haply.write("m.cpl", ":- if(1 < 2). :- endif."))["message"]
+
+
+def test_map_maximises_over_the_marked_choices(haply):
+    haply.write("m.cpl", "map_query a(X):0.4 :- n(X). n(1). n(2). map_query b:0.3; c:0.6. b:0.9. e:0.5 :- a(1), b.")
+    result = haply.json("map", "m.cpl", "-e", "e")
+    assert {answer["query"]: answer["value"] for answer in result["answers"]} == {"a(1)": 1, "b": 0, "c": 1}
+    assert result["probability"] == pytest.approx(0.4 * 0.6 * 0.9 * 0.5)
+    assert haply.answers("map", "m.cpl", "-e", "e", "-q", "b") == {"b": 1}
+
+
+ABC = "values(s,[a,b,c]). "
+
+
+@pytest.mark.parametrize(
+    ("text", "weights"),
+    [
+        ("values(s,[x,1-2,0-20@10,a-b]).", {"x": 1, "1": 1, "2": 1, "0": 1, "10": 1, "20": 1, "a-b": 1}),
+        ("values(s,[a,b],[0.9,0.1]). values(_,[a,b]).", {"a": 9, "b": 1}),
+        ("values_x(s,[a,b],(fix@[0.9,0.1],a@0.5)).", {"a": 9, "b": 1}),
+        ("values(s,[a,b],set@[0.9,0.1]). :- set_sw(s,0.25+0.75).", {"a": 1, "b": 3}),
+        ("values(s,[a,b],fix@[0.9,0.1]). :- unfix_sw(s), set_sw(s,uniform).", {"a": 1, "b": 1}),
+        (ABC + ":- set_sw(s,1:2:5).", {"a": 1, "b": 2, "c": 5}),
+        (ABC + ":- fix_sw(s,[0.5,0.3,0.2]).", {"a": 5, "b": 3, "c": 2}),
+        (ABC + ":- set_sw(s,f_geometric(3,asc)), fix_sw(s).", {"a": 1, "b": 3, "c": 9}),
+        (ABC + ":- set_prism_flag(default_sw,f_geometric(3)), set_prism_flag(verb,full).", {"a": 9, "b": 3, "c": 1}),
+        (ABC + "go :- set_prism_flag(default_sw,f_geometric), set_sw(s). :- go.", {"a": 4, "b": 2, "c": 1}),
+    ],
+)
+def test_a_prism_switch_has_the_distribution_that_it_is_given(haply, text, weights):
+    expected = {f"q({value})": weight / sum(weights.values()) for value, weight in weights.items()}
+    assert haply.answers(haply.write("m.psm", text + " q(X) :- msw(s,X)."), "-q", "q(_)") == pytest.approx(expected)
+
+
+@pytest.mark.parametrize(
+    ("text", "words"),
+    [
+        (":- set_prism_flag(default_sw,random).", "random"),
+        (":- set_prism_flag(default_sw,none).", "nothing sets"),
+        (":- set_prism_flag(scaling,log_exp).", "scaling"),
+        (":- set_sw(s,[0.5,0.4,0.05]).", "sum to 1"),
+        (":- set_sw(s,[0.5,0.5]).", "for each value"),
+        (":- fix_sw(s), set_sw(s,uniform).", "fixed"),
+        (":- set_sw_all(_,uniform).", "set_sw_all"),
+        ("set_sw(s,[1,0,0]).", "write :-"),
+    ],
+)
+def test_what_prism_would_do_otherwise_is_refused(haply, text, words):
+    assert words in haply.error(haply.write("m.psm", ABC + text + " q :- msw(s,a)."), "-q", "q")["message"]
+
+
+def test_prism_settings_that_never_run_get_a_warning(haply):
+    text = ABC + "go :- set_sw(s,[1,0,0]). q :- msw(s,a). "
+    assert ":- go." in haply.run(haply.write("m.psm", text), "-q", "q").stderr
+    assert haply.run(haply.write("m.psm", text + ":- go."), "-q", "q").stderr == ""
+
+
+def test_prisms_log_scale_is_honoured(haply):
+    haply.write("m.psm", ABC + ":- set_prism_flag(log_scale,on). a :- msw(s,a). q :- prob(a,P), P < -1.")
+    assert haply.answers("m.psm", "-q", "q") == {"q": 1}

@@ -1,4 +1,5 @@
 import gzip
+import random
 import sqlite3
 
 import pytest
@@ -117,7 +118,48 @@ def test_a_safe_example_reads_no_file(haply):
     ],
 )
 def test_facts_that_look_flat(haply, fact, query, value):
-    assert list(haply.answers(haply.write("m.pl", fact), "-q", query).values()) == [value]
+    for words in (), ("--without", "flat-facts"):
+        assert list(haply.answers(haply.write("m.pl", fact), "-q", query, *words).values()) == [value]
+
+
+def test_flat_facts_are_read_as_the_parser_reads_them(haply):
+    dice = random.Random(1)
+    flat = ["a", "'B c'", "7", "2.5e3", '"s"', "0'a", "not", "mod", "table", "`ab`", "!", "'[]'"]
+    for pool, fires in (flat, True), (["-1", "f(a)", "[]", "not a", "a mod b", "- 1", "+"], False):
+        labels = ["", "0.5::", "1.0e-15 :: ", "1.0::"]
+        facts = [f"{dice.choice(labels)}e({dice.choice(flat)}, {dice.choice(pool)})." for _ in range(200)]
+        words = [haply.write("m.pl", "\n".join(facts)), "-q", "e(_,_)", "--stats"]
+        quick, plain = haply.run(*words), haply.run(*words, "--without", "flat-facts")
+        assert quick.stdout == plain.stdout
+        assert ("flat-facts" in quick.stderr, "flat-facts" in plain.stderr) == (fires, False)
+
+
+@pytest.mark.parametrize(
+    "separator",
+    ["\n---\n", "\n\t ------ next one\n", " --- ", "\r\n---\r\n\r\n", "\n/*\n---\n*/ evidence(b).\n--- % it's\n"],
+)
+def test_examples_may_be_parted_in_several_ways(haply, separator):
+    haply.write("e.pl", separator.join(["evidence(a).", "evidence(\\+a).", "evidence(a,X) :- v(X). v(false)."]))
+    assert haply.answers("lfi", haply.write("m.pl", "t(_)::a. b."), "e.pl") == {"a": pytest.approx(1 / 3, rel=1e-4)}
+
+
+@pytest.mark.parametrize(
+    ("line", "words"),
+    [
+        ("--", "three dashes"),
+        ("=====", "three dashes"),
+        ("evidense(a).", "evidense/1"),
+        ("evidence(a,true,1).", "evidence/3"),
+        ("a.", "a/0"),
+        ("obsrve(X) :- X = a.", "obsrve/1"),
+    ],
+)
+def test_nothing_in_the_examples_is_passed_over(haply, line, words):
+    error = haply.error(
+        "lfi", haply.write("m.pl", "t(_)::a."), haply.write("e.pl", f"evidence(a).\n{line}\nevidence(a).\n")
+    )
+    assert words in error["message"]
+    assert error["line"] == 2
 
 
 def test_many_names_in_a_large_file(haply):

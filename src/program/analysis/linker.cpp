@@ -128,7 +128,8 @@ class Linker {
   std::vector<Predicate*> reached_;
 };
 
-/// Insertions, deletions, replacements and swaps of neighbours.
+}  // namespace
+
 std::size_t edit_distance(std::string_view a, std::string_view b) {
   std::vector<std::vector<std::size_t>> cost(a.size() + 1, std::vector<std::size_t>(b.size() + 1));
   for (std::size_t i = 0; i <= a.size(); ++i) {
@@ -146,8 +147,6 @@ std::size_t edit_distance(std::string_view a, std::string_view b) {
   }
   return cost[a.size()][b.size()];
 }
-
-}  // namespace
 
 void link(Program& program, Loader& loader, Predicate& root) {
   // Loading a library on the way may change the version.

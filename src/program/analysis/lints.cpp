@@ -26,7 +26,13 @@ class Linter {
       }
       check_alternatives(*predicate);
       if (predicate->functor == Term::functor(sym::of("evidence"), 2)) check_evidence(*predicate);
+      if (predicate->functor.is(sym::of("evidence"), 1) || predicate->functor.is(sym::of("evidence"), 2))
+        check_certainty(*predicate);
     }
+    for (const ModelText& text : program_.texts) {
+      for (const auto& [goal, position] : text.directives) check_directive(goal, position);
+    }
+    for (const Predicate* predicate : predicates) check_spelling(*predicate);
     check_calls();
     sort_unique(warnings_);
     return std::move(warnings_);
@@ -146,21 +152,27 @@ class Linter {
     if (!rows.is_plain_table() || rows.size() > kMostFacts || predicate.functor.arity() == 0 ||
         text_at(rows[0].position) == nullptr)
       return;
-    std::map<std::vector<Term>, std::pair<double, Id>> groups;
+    struct Group {
+      double sum = 0;
+      double least = 1;
+    };
+    std::map<std::vector<Term>, Group> groups;
     bool has_numbered_names = true;
     for (Id row = 0; row < rows.size(); ++row) {
       const std::span<const Term> keys = rows.keys(row);
       if (!(rows[row].label > 0 && rows[row].label < 1)) return;
-      auto& [sum, count] = groups[{keys.begin(), keys.end() - 1}];
-      sum += rows[row].label;
-      ++count;
+      Group& group = groups[{keys.begin(), keys.end() - 1}];
+      group.sum += rows[row].label;
+      group.least = std::min({group.least, rows[row].label, 1 - rows[row].label});
       has_numbered_names = has_numbered_names && rows[row].label == 0.5 &&
                            (!keys.back().is_atom() || store_.text(keys.back()).size() < 2 ||
                             store_.text(keys.back()).find_first_of("0123456789") != std::string::npos);
     }
-    if (has_numbered_names ||
-        !std::ranges::all_of(groups, [](const auto& group) { return std::abs(group.second.first - 1) < 1e-6; }))
-      return;
+    // Rounding leaves a gap far smaller than any of the labels.
+    const auto sums_to_one = [](const auto& entry) {
+      return std::abs(entry.second.sum - 1) <= entry.second.least / 1e4;
+    };
+    if (has_numbered_names || !std::ranges::all_of(groups, sums_to_one)) return;
     warnings_.emplace_back(rows[0].position, fmt::format("the facts of {} sum to 1 but are independent, so none or "
                                                          "several may hold; join them with ; if exactly one should",
                                                          program_.indicator(predicate.functor)));
@@ -173,6 +185,70 @@ class Linter {
       warnings_.emplace_back(
           evidence.clauses[row].position,
           observes_nothing(program_, store_.compound(sym::of("evidence"), evidence.clauses.keys(row))));
+    }
+  }
+
+  /// The user's predicate that a literal calls, linked, or null.
+  Predicate* own_callee(Term literal) {
+    while (sym::is_negation(literal)) literal = literal[0];
+    Predicate* const predicate = literal.is_callable() ? program_.find(kUserModule, literal.principal()) : nullptr;
+    if (predicate == nullptr || !predicate->is_defined) return nullptr;
+    link(program_, loader_, *predicate);
+    return predicate;
+  }
+
+  /// The first literal of a conjunction that surely depends on the world, if none of them may have an effect.
+  Term uncertain_literal(Term conjunction) {
+    Term found;
+    for (const Term goal : operands_of(sym::kComma, conjunction)) {
+      const Predicate* const callee = own_callee(goal);
+      const bool is_test =
+          goal.is_compound() && goal.arity() == 2 && program_.operators.infix(goal.name()).priority == 700;
+      if (callee == nullptr ? !is_test : callee->has_effects || callee->calls_unknown_goals) return {};
+      if (callee != nullptr && callee->is_uncertain && !found) found = goal;
+    }
+    return found;
+  }
+
+  /// In answer set programs and in cplint, `:- a, b.` rules worlds out.
+  void check_directive(Term goal, Position position) {
+    if (!uncertain_literal(goal)) return;
+    warnings_.emplace_back(position,
+                           fmt::format("a directive only runs its goal, and constrains nothing; to rule out the "
+                                       "worlds where it holds, write 'clash :- {}. evidence(\\+clash).'",
+                                       program_.show(goal)));
+  }
+
+  void check_certainty(const Predicate& evidence) {
+    for (Id id = 0; id < evidence.clauses.size(); ++id) {
+      const Row row = evidence.clauses[id];
+      const RuleText* const rule = row.rule == kNone ? nullptr : &program_.rules[row.rule];
+      if (rule == nullptr ? row.label != Row::kCertain && row.label != 1 : rule->label != store_.real(1)) {
+        warnings_.emplace_back(row.position,
+                               "this evidence is taken as certain, whatever its label; for soft evidence, "
+                               "observe a new atom that is likelier when this one holds");
+      } else if (const Term doubt = rule == nullptr ? Term() : uncertain_literal(rule->body)) {
+        warnings_.emplace_back(
+            row.position, fmt::format("this evidence is taken as certain, though {} is not", program_.show(doubt)));
+      }
+    }
+  }
+
+  /// A clause for `evidnce/1`, which nothing calls.
+  void check_spelling(const Predicate& predicate) {
+    const std::string_view name = store_.text(predicate.functor);
+    const Id arity = predicate.functor.arity();
+    if (predicate.clauses.size() == 0 || arity == 0 || arity > 2 || name.size() > 12 || predicate.is_auxiliary() ||
+        called_.find(predicate.functor.bits()) != kNone || text_at(predicate.clauses[0].position) == nullptr ||
+        text_at(predicate.clauses[0].position)->network)
+      return;
+    for (const std::string_view meant : {"evidence", "query"}) {
+      if (edit_distance(name, meant) != 1 || (arity == 2 && meant == "query") || !name.starts_with(meant[0]) ||
+          name.find_first_of("0123456789_") != std::string_view::npos)
+        continue;
+      warnings_.emplace_back(
+          predicate.clauses[0].position,
+          fmt::format("nothing calls {}; did you mean {}/{}?", program_.indicator(predicate.functor), meant, arity));
     }
   }
 

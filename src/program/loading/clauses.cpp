@@ -244,6 +244,12 @@ Predicate* home_of_facts(Program& program, Id module, Term functor, Position pos
   return predicate.support != nullptr ? predicate.support : &predicate;
 }
 
+bool is_reserved(Program& program, Term functor) {
+  const Predicate* const system = program.find(kSystemModule, functor);
+  return is_directive(functor) || is_control(functor) || is_global(functor) ||
+         functor.is(program.store.symbol("output"), 1) || (system != nullptr && system->is_protected);
+}
+
 void add_clause(Program& program, NewClause clause) { ClauseAdder(program, clause).add(); }
 
 Predicate& compile_goal(Program& program, Id module, Term body, Id variable_count) {

@@ -22,6 +22,9 @@ void add_fact(Program& program, Predicate& predicate, std::span<const Term> argu
 /// Where `add_fact` may put the ground terms of a functor. Null if they mean more than a fact, or may.
 Predicate* home_of_facts(Program& program, Id module, Term functor, Position position);
 
+/// Whether clauses for a functor would be refused, or would mean more than they say, as those of `query/1` do.
+bool is_reserved(Program& program, Term functor);
+
 /// The predicate that clauses with this head belong to. Throws if users cannot define it.
 Predicate& definable(Program& program, Id module, Term head, Position position);
 

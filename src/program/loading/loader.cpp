@@ -45,6 +45,17 @@ std::size_t add_flat_facts(Program& program, FlatFactReader& reader, std::size_t
   return offset;
 }
 
+ModelText model_text(ModelText text, const std::optional<Translated>& translated,
+                     std::span<const Directive> directives) {
+  for (const Directive& directive : directives) text.directives.emplace_back(directive.goal, directive.position);
+  if (!translated) return text;
+  text.is_translated = true;
+  text.network = translated->network;
+  for (const Sentence& head : translated->map_queries)
+    text.map_queries.emplace_back(head.term, text.source->start + static_cast<Position>(head.offset));
+  return text;
+}
+
 }  // namespace
 
 Loader::Loader(Program& program, std::span<const Library> libraries, std::vector<fs::path> library_folders,
@@ -65,17 +76,23 @@ Id Loader::load_text(std::string name, std::string text, Id module) {
                           : this->dialect && consulted_at == kNowhere
                               ? *this->dialect
                               : recognise_dialect(source, program_.store, program_.operators);
+  const TranslationHost host{warn, [this](Term functor) { return is_reserved(program_, functor); }};
   const std::optional<Translated> translated =
-      is_library ? std::nullopt : translate(source, dialect, program_.store, program_.operators);
+      is_library ? std::nullopt : translate(source, dialect, program_.store, program_.operators, host);
   for (const Term functor : translated ? translated->trial_functors : std::vector<Term>())
     program_.predicate(module, functor).makes_trials = true;
   Parser parser(program_.store, program_.operators, source.name, source.text);
   FlatFactReader facts(program_.store, source.text);
+  const Shortcuts& shortcuts = program_.store.budget().shortcuts;
+  const bool reads_flat_facts = !is_library && shortcuts.allows("flat-facts");
+  bool has_flat_facts = false;
   std::size_t taken = 0;
   const auto next = [&] {
     if (translated)
       return taken < translated->sentences.size() ? std::optional(translated->sentences[taken++]) : std::nullopt;
-    if (!is_library) parser.skip_to(add_flat_facts(program_, facts, parser.offset(), source, module));
+    const std::size_t end = reads_flat_facts ? add_flat_facts(program_, facts, parser.offset(), source, module) : 0;
+    has_flat_facts |= end > parser.offset();
+    if (end > parser.offset()) parser.skip_to(end);
     return parser.next_of_many();
   };
   while (const std::optional<Sentence> sentence = next()) {
@@ -86,8 +103,9 @@ Id Loader::load_text(std::string name, std::string text, Id module) {
       directives.push_back(directive);
     }
   }
+  if (has_flat_facts) shortcuts.note("flat-facts");
   if (module == kUserModule && !is_library)
-    program_.texts.push_back({&source, consulted_at, dialect, translated.has_value()});
+    program_.texts.push_back(model_text({&source, consulted_at, dialect}, translated, directives));
   if (module != importer && importer == kUserModule) import(module, Term(), importer, source.start);
   for (const Directive& directive : directives) run_directive_(directive);
   return module;

@@ -4,8 +4,10 @@
 #include "exact/inference.hpp"
 #include "ground/passes/simplify.hpp"
 #include "likeliest.hpp"
+#include "network_states.hpp"
 #include "policy_search.hpp"
 #include "proofs/disjunction.hpp"
+#include "tasks/network_goals.hpp"
 #include "tasks/query_state.hpp"
 #include "tasks/tasks.hpp"
 
@@ -170,6 +172,7 @@ class Decider {
 }  // namespace
 
 Assignment run_mpe(Context& context, const MpeOptions& options) {
+  if (std::optional<Assignment> states = likeliest_states(context, options)) return std::move(*states);
   Program& program = context.engine.program;
   Goals goals = context.goals(options.question);
   for (const auto& [term, position] :
@@ -188,14 +191,16 @@ Assignment run_mpe(Context& context, const MpeOptions& options) {
 }
 
 Assignment run_map(Context& context, const MapOptions& options) {
+  if (std::optional<Assignment> marked = likeliest_marked_choices(context, options)) return std::move(*marked);
   const Program& program = context.engine.program;
   const Grounding grounding = context.ground(context.goals(options.question));
   const Budget::Activity activity(context.budget, [&] {
     return fmt::format("searching the joint values of {} queries", grounding.queries.size());
   });
-  return assignment_of(program, grounding, in_users_terms(program, grounding, [&] {
-                         return likeliest_values(relevant_part(grounding.problem), context.budget);
-                       }));
+  Valuation best = in_users_terms(program, grounding,
+                                  [&] { return likeliest_values(relevant_part(grounding.problem), context.budget); });
+  best.probability *= network_scale(program);
+  return assignment_of(program, grounding, best);
 }
 
 Decisions run_decide(Context& context, const DecideOptions& options) { return Decider(context, options).run(); }

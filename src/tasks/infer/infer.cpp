@@ -6,6 +6,7 @@
 #include "grounder/deepening.hpp"
 #include "methods.hpp"
 #include "program/transaction.hpp"
+#include "tasks/network_goals.hpp"
 #include "tasks/tasks.hpp"
 #include "term/walk.hpp"
 
@@ -183,6 +184,7 @@ Inference run_infer(Context& context, const InferOptions& options) {
   };
   Inference inference = options.method <= Method::Bounds && !options.draws ? infer_in_batches(context, goals, infer_all)
                                                                            : infer_all(goals);
+  inference.evidence *= network_scale(context.engine.program);
   KeyNumbering asked;
   for (const auto& [query, position] : conditional) {
     if (!asked.insert(query.bits()).second) continue;

@@ -3,10 +3,46 @@
 #include <fmt/core.h>
 
 #include "base/text_file.hpp"
+#include "dialect/translation.hpp"
+#include "syntax/skimmer.hpp"
 #include "tasks/example_circuits.hpp"
 
 namespace haply {
 namespace {
+
+/// Where each separator starts and ends. It is three dashes or more, at the start of a line or after a clause, and
+/// takes the rest of its line as a title unless that observes something. Other rules would read as operators, so are
+/// refused.
+std::vector<std::pair<std::size_t, std::size_t>> separators(const Source& source) {
+  const std::string_view text = source.text;
+  std::vector<std::pair<std::size_t, std::size_t>> found;
+  bool may_start = true;
+  for (std::size_t at = 0; at < text.size();) {
+    const char mark = text[at];
+    if (const std::size_t end = skip_opaque(text, at); end > at) {
+      may_start &= mark == '%' || mark == '/';
+      at = end;
+    } else if (may_start && text.substr(at).starts_with("---")) {
+      const std::string_view line = text.substr(at, text.find('\n', at) - at);
+      const std::string_view title = line.substr(0, line.find('%'));
+      const bool observes =
+          title.find("evidence(") != std::string_view::npos || title.find("observe(") != std::string_view::npos;
+      found.emplace_back(at, at + (observes ? line.find_first_not_of('-') : line.size()));
+      at = found.back().second;
+    } else if (may_start && contains(std::string_view("-=*#~+"), mark) && text.substr(at + 1).starts_with(mark) &&
+               (at + 2 >= text.size() || text[at + 2] == mark || mark == '-')) {
+      const std::string_view rule = text.substr(at, std::min<std::size_t>(text.find_first_not_of(mark, at) - at, 20));
+      if (!text.substr(at).starts_with("-->"))
+        throw Error(ErrorKind::Syntax, fmt::format("{} parts no examples; write a line of three dashes", rule),
+                    locate(source.name, text, at));
+      at += 3;
+    } else {
+      may_start = mark == '\n' || mark == '.' || (may_start && (mark == ' ' || mark == '\t'));
+      ++at;
+    }
+  }
+  return found;
+}
 
 class InterpretationReader {
  public:
@@ -18,13 +54,12 @@ class InterpretationReader {
 
   void read(const std::string& name, std::string bytes) {
     const Source& source = program_.sources.add(name, decode_text(std::move(bytes), name));
-    const std::string_view text = source.text;
-    for (std::size_t start = 0; start < text.size();) {
-      const std::size_t end =
-          text.substr(start).starts_with("---") ? start : std::min(text.find("\n---", start), text.size());
-      read_example(source, start, end);
-      start = std::min(text.find('\n', end + 1), text.size() - 1) + 1;
+    std::size_t start = 0;
+    for (const auto& [first, end] : separators(source)) {
+      read_example(source, start, first);
+      start = end;
     }
+    read_example(source, start, source.text.size());
   }
 
   /// ProbLog1's `known(Example, Atom, Value)`.
@@ -84,11 +119,43 @@ class InterpretationReader {
       if (first == kNowhere) first = position;
       if (observe(sentence->term, position)) continue;
       literals_.clear();
+      require_use_of_clauses(source, start, end);
       run_example(source, start, end, first);
       break;
     }
     if (first != kNowhere && literals_.empty()) context_.engine.warn("this example observes nothing", first);
     if (!literals_.empty()) close(first);
+  }
+
+  /// A clause that nothing in its example calls is a misspelt observation, or a bare atom that was meant as one.
+  void require_use_of_clauses(const Source& source, std::size_t start, std::size_t end) {
+    const std::string_view text = std::string_view(source.text).substr(0, end);
+    std::vector<Sentence> heads;
+    KeyNumbering called;
+    Parser parser(program_.store, program_.operators, source.name, text, start);
+    while (const std::optional<Sentence> sentence = parser.next()) {
+      // It may load what calls them, or change how they are read.
+      if (is_directive(sentence->term)) return;
+      const auto [head, body] = head_and_body(sentence->term);
+      for (const Term atom : head_atoms(head)) heads.push_back({atom, sentence->offset});
+      for (std::vector<Term> terms{body}; !terms.empty();) {
+        const Term term = terms.back();
+        terms.pop_back();
+        context_.budget.spend();
+        if (term.is_callable()) called.insert(term.name());
+        terms.insert(terms.end(), term.arguments().begin(), term.arguments().end());
+      }
+    }
+    for (const Sentence& sentence : heads) {
+      const Term head = sentence.term;
+      if (head.is(sym::of("evidence"), 1) || head.is(sym::of("evidence"), 2) || head.is(observe_, 1) ||
+          head.is(sym::of("query"), 1) || !head.is_callable() || called.find(head.name()) != kNone)
+        continue;
+      program_.fail(ErrorKind::UnknownPredicate, source.start + static_cast<Position>(sentence.offset),
+                    fmt::format("{} observes nothing, and nothing in this example calls it; write evidence(Atom) or "
+                                "evidence(Atom, false)",
+                                program_.indicator(head.principal())));
+    }
   }
 
   /// One with rules is a program of its own, which cannot see the model.
