@@ -96,7 +96,7 @@ class ControlGenerator {
                        "findall(Y, @Y, [X|_])",
                        "(findall(Y, @Y, L), msort(L, [X|_]))",
                        "aggregate_all(count, @Y, X)",
-                       "aggregate_all(max(Y), @Y, X)",
+                       "(aggregate_all(max(Y), @Y, L), X = L)",
                        "aggregate_all(sum(Y), @Y, X)",
                        "setof(Y, &Y, [X|_])",
                        "(setof(Y, &Y, L), length(L, X))",

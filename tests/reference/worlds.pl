@@ -3,6 +3,9 @@
 % It reads clauses up to `end_of_program.` and prints a line for each world: its weight, 1 if the evidence holds and
 % else 0, and the queries that hold. Then it prints `end`, after `refused REASON` if a world failed to run.
 % A choice is made when it is first met; each run notes the outcomes that it did not take, which are run after it.
+:- use_module(library(aggregate)).
+:- use_module(library(apply)).
+:- use_module(library(lists)).
 :- op(950, xfx, ::).
 :- dynamic chosen/3, asked/1, observed/1.
 :- initialization(serve, main).
@@ -17,7 +20,7 @@ read_program(Clauses) :-
     ).
 
 answer(Clauses) :-
-    retractall(asked(_)), retractall(observed(_)), flag(worlds, _, 0),
+    retractall(asked(_)), retractall(observed(_)), flag(worlds, _, 0), abolish_all_tables,
     catch(in_temporary_module(Module, true, answer(Module, Clauses)), Error, format("refused ~q~n", [Error])),
     format("end~n"), flush_output.
 
@@ -42,11 +45,16 @@ choose(Grounding, Labels, Place) :-
     copy_term(Grounding, Key), numbervars(Key, 0, _),
     (   chosen(Key, Taken, _)
     ->  true
-    ;   maplist(exact, Labels, Given), sum_list(Given, Sum), Rest is 1 - Sum, append(Given, [Rest], Weights),
-        once(( nth1(Taken, Weights, Weight), Weight > 0 )),
+    ;   weights(Labels, Weights, Taken),
         assertz(chosen(Key, Taken, Weights))
     ),
     Taken == Place.
+
+% With the first outcome that can be.
+:- table weights/3.
+weights(Labels, Weights, First) :-
+    maplist(exact, Labels, Given), sum_list(Given, Sum), Rest is 1 - Sum, append(Given, [Rest], Weights),
+    once(( nth1(First, Weights, Weight), Weight > 0 )).
 
 % A float counts as the decimal that it is written as.
 exact(A/B, Value) :- !, exact(A, X), exact(B, Y), Value is X rdiv Y.
@@ -59,15 +67,17 @@ exact(Label, Value) :-
 explore(Module, Fixed) :-
     flag(worlds, Count, Count + 1), ( Count > 4096 -> throw(too_many_worlds) ; true ),
     retractall(chosen(_, _, _)), maplist(assertz, Fixed),
-    call_with_inference_limit(run(Module, Evidence, Holding), 200000, Result),
+    call_with_inference_limit(run(Module, Evidence, Holding), 50000, Result),
     ( Result == inference_limit_exceeded -> throw(Result) ; true ),
     findall(chosen(Key, Taken, Weights), chosen(Key, Taken, Weights), Made),
-    foldl([chosen(_, Place, All), Before, After]>>( nth1(Place, All, Own), After is Before * Own ), Made, 1, Weight),
+    foldl(times_weight, Made, 1, Weight),
     rational(Weight, Numerator, Denominator), format("~d/~d ~d", [Numerator, Denominator, Evidence]),
     forall(member(Goal, Holding), format(" ~q", [Goal])), nl,
     append(Fixed, Fresh, Made),
     forall(( append(Kept, [chosen(Key, Taken, Weights)|_], Fresh), nth1(Other, Weights, Share), Other > Taken, Share > 0 ),
            ( append([Fixed, Kept, [chosen(Key, Other, Weights)]], Next), explore(Module, Next) )).
+
+times_weight(chosen(_, Taken, Weights), Before, After) :- nth1(Taken, Weights, Weight), After is Before * Weight.
 
 run(Module, Evidence, Holding) :-
     ( forall(observed(Goal), findall(x, Module:Goal, [_|_])) -> Evidence = 1 ; Evidence = 0 ),
