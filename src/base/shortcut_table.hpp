@@ -17,6 +17,7 @@ inline constexpr auto kShortcuts = std::to_array<ShortcutInfo>({
     {"repeated-calls", "tables a certain recursion once it is seen to make the same calls again"},
     {"contradictory-proofs", "drops a proof that needs a derived atom and its negation"},
     {"answer-as-literal", "puts the one literal that proves a tabled answer in its place"},
+    {"evidence-pruning", "grounds the evidence first, and skips the derivations that it rules out"},
     {"subquery-cache", "answers a subquery once for each goal and evidence"},
 
     // Simplifying the ground program.

@@ -58,7 +58,7 @@ std::vector<Id> clashing_evidence(const Problem& problem, Budget& budget) {
 }  // namespace
 
 void refuse_evidence(const Program& program, const Grounding& grounding) {
-  if (grounding.reach < kImpossible)
+  if (grounding.reach < kImpossible || grounding.is_pruned)
     program.fail(ErrorKind::InconsistentEvidence, grounding.evidence.back().position,
                  "the evidence holds in no possible world; remove some of it");
   const std::vector<Id> clash = clashing_evidence(grounding.problem, program.store.budget());

@@ -2,6 +2,7 @@
 
 #include <fmt/core.h>
 
+#include "evidence_propagation.hpp"
 #include "program/analysis/goal.hpp"
 #include "program/analysis/lints.hpp"
 #include "rewrite/linear_closures.hpp"
@@ -106,14 +107,43 @@ void Grounder::add_evidence(Term literal, Id module, Position position) {
   }
 }
 
-void Grounder::add(const Goals& goals, const Cutoff& cutoff) {
+// Pruning hides two things that users like to see: the instances of a query that have probability 0, and which
+// observations clash. So for those it starts only when grounding has proved to be work.
+void Grounder::add_evidence_first(const Goals& goals, const Cutoff& cutoff, Id module) {
+  constexpr std::uint64_t kWorkBeforePruning = 1 << 20;
+  HAPLY_ASSERT(grounding_.evidence.empty(), "all evidence comes at once");
+  EvidencePropagation propagation(machine_.ground, machine_.assumptions, engine_.budget);
+  machine_.assumptions.prune_from(engine_.budget.work() + kWorkBeforePruning);
+  std::vector<Id> written_places;
+  for (const Id place : from_the_bottom_up(engine_, goals.evidence)) {
+    exploration_.set_cutoff(cutoff);
+    add_evidence(goals.evidence[place].term, module, goals.evidence[place].position);
+    for (; written_places.size() < grounding_.evidence.size(); written_places.push_back(place))
+      propagation.observe(grounding_.problem.evidence[written_places.size()]);
+  }
+  propagation.revisit();
+  std::vector<Id> order = identity(size_of(written_places));
+  std::ranges::stable_sort(order, {}, [&](Id found) { return written_places[found]; });
+  grounding_.evidence = select(grounding_.evidence, order);
+  grounding_.problem.evidence = select(grounding_.problem.evidence, order);
+  grounding_.is_pruned = machine_.assumptions.has_pruned();
+  if (std::ranges::all_of(goals.queries, [](const Subject& query) { return query.term.is_constant(); }))
+    machine_.assumptions.prune_from(0);
+}
+
+void Grounder::add(const Goals& goals, const Cutoff& cutoff, Id module) {
+  const bool prunes = goals.is_conditional && !goals.evidence.empty() && cutoff.cost == kImpossible &&
+                      cutoff.arc_count == 0 && engine_.budget.shortcuts.allows("evidence-pruning");
+  if (prunes) add_evidence_first(goals, cutoff, module);
   for (const auto& [goal, position] : goals.queries) {
     exploration_.set_cutoff(cutoff);
-    add_query(goal, kUserModule, position);
+    add_query(goal, module, position);
   }
+  if (machine_.assumptions.has_pruned()) engine_.budget.shortcuts.note("evidence-pruning");
+  if (prunes) return;
   for (const auto& [literal, position] : goals.evidence) {
     exploration_.set_cutoff(cutoff);
-    add_evidence(literal, kUserModule, position);
+    add_evidence(literal, module, position);
   }
 }
 

@@ -21,6 +21,7 @@ struct Grounding {
   std::vector<Subject> evidence;
   /// No proof that needs an open atom costs less. It is kImpossible if there is no open atom.
   Cost reach = kImpossible;
+  bool is_pruned = false;              ///< Whether some observation is right only where the others hold.
   std::vector<OutcomeSource> sources;  ///< By atom, unless the labels are plain probabilities.
 };
 
@@ -28,6 +29,8 @@ struct Grounding {
 struct Goals {
   std::vector<Subject> queries;
   std::vector<Subject> evidence;
+  /// Whether nothing is wanted but probabilities given the evidence, so that grounding may skip what that rules out.
+  bool is_conditional = false;
 };
 
 /// Refuses a conjunction whose goals would share their repeated trials.
@@ -44,7 +47,7 @@ class Grounder {
   /// Observes every instance of an atom or a negated atom.
   void add_evidence(Term literal, Id module, Position position);
   /// Each goal has the cutoff's allowance anew, so that many easy ones do not pass for a hard one.
-  void add(const Goals& goals, const Cutoff& cutoff = {});
+  void add(const Goals& goals, const Cutoff& cutoff = {}, Id module = kUserModule);
   /// The solutions of query/1.
   std::vector<Subject> own_queries();
   /// The solutions of evidence/1 and evidence/2.
@@ -56,6 +59,7 @@ class Grounder {
   Grounding finish();
 
  private:
+  void add_evidence_first(const Goals& goals, const Cutoff& cutoff, Id module);
   void add_general_proofs(std::vector<Solution>& solutions);
 
   Engine& engine_;

@@ -18,8 +18,9 @@ class ModelServices : public Services {
   Term subquery(Engine& engine, Term goal, std::span<const Term> evidence, Id module, Position position) override {
     Program& program = engine.program;
     Grounder grounder(engine);
-    grounder.add_query(goal, module, position);
-    for (const Term literal : evidence) grounder.add_evidence(literal, module, position);
+    Goals goals{.queries = {{goal, position}}, .is_conditional = true};
+    for (const Term literal : evidence) goals.evidence.push_back({literal, position});
+    grounder.add(goals, {}, module);
     const Grounding grounding = grounder.finish();
     const Marginals marginals = infer_exactly(program, grounding, {});
     std::vector<Term> pairs;

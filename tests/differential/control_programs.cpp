@@ -85,7 +85,7 @@ class ControlGenerator {
                        "once(@X)",
                        "once((@X, ?X))",
                        "call(@X)",
-                       "catch(@X, _, fail)",
+                       "catch(@X, oops, fail)",
                        "catch((@X ; throw(own)), own, X = 0)",
                        "(findall(Y, @Y, L), length(L, X))",
                        "(findall(Y, @Y, L), sum_list(L, X))",

@@ -41,7 +41,7 @@ TEST_P(Programs, MeetTheirExpectations) {
 
 INSTANTIATE_TEST_SUITE_P(Prolog, Programs,
                          testing::Values("control", "terms", "arithmetic", "text", "libraries", "choices",
-                                         "uncertain_control", "depth"),
+                                         "uncertain_control", "depth", "order"),
                          [](const auto& info) { return std::string(info.param); });
 
 }  // namespace

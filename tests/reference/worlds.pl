@@ -20,7 +20,7 @@ read_program(Clauses) :-
     ).
 
 answer(Clauses) :-
-    retractall(asked(_)), retractall(observed(_)), flag(worlds, _, 0), abolish_all_tables,
+    retractall(asked(_)), retractall(observed(_)), statistics(inferences, Start), flag(start, _, Start), abolish_all_tables,
     catch(in_temporary_module(Module, true, answer(Module, Clauses)), Error, format("refused ~q~n", [Error])),
     format("end~n"), flush_output.
 
@@ -65,7 +65,7 @@ exact(Label, Value) :-
     atom_number(Power, Exponent), Value is Mantissa rdiv 10^(14 - Exponent).
 
 explore(Module, Fixed) :-
-    flag(worlds, Count, Count + 1), ( Count > 4096 -> throw(too_many_worlds) ; true ),
+    flag(start, Start, Start), statistics(inferences, Now), ( Now - Start > 1000000 -> throw(too_many_worlds) ; true ),
     retractall(chosen(_, _, _)), maplist(assertz, Fixed),
     call_with_inference_limit(run(Module, Evidence, Holding), 50000, Result),
     ( Result == inference_limit_exceeded -> throw(Result) ; true ),

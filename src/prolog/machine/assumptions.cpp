@@ -2,7 +2,16 @@
 
 namespace haply {
 
+void Assumptions::exclude(Literal literal) {
+  if (literal.code() >= is_excluded_.size()) is_excluded_.resize(std::size_t{ground_.atom_count()} * 4);
+  is_excluded_[literal.code()] = true;
+}
+
 bool Assumptions::add(Literal literal, Id scope) {
+  if (is_excluded(literal) && budget_.work() >= prunes_from_) {
+    has_pruned_ = true;
+    return false;
+  }
   if (literal.atom() >= place_of_atom_.size()) {
     place_of_atom_.resize(std::size_t{ground_.atom_count()} * 2, kNone);
     place_of_choice_.resize(place_of_atom_.size(), kNone);

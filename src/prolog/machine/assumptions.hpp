@@ -3,6 +3,7 @@
 #include <utility>
 #include <vector>
 
+#include "base/budget.hpp"
 #include "ground/ground_program.hpp"
 
 namespace haply {
@@ -21,7 +22,7 @@ class Assumptions {
     Id size = 0;
   };
 
-  explicit Assumptions(const GroundProgram& ground) : ground_(ground) {}
+  Assumptions(const GroundProgram& ground, const Budget& budget) : ground_(ground), budget_(budget) {}
 
   /// Returns false if the literal plainly contradicts the others.
   bool assume(Literal literal, Id scope = kOwnBranch) {
@@ -33,6 +34,15 @@ class Assumptions {
   /// From now on `a, \+a` is kept, since a loop through negation may leave it undefined rather than false.
   void keep_contradictions() { keeps_contradictions_ = true; }
   [[nodiscard]] bool keeps_contradictions() const { return keeps_contradictions_; }
+
+  /// Notes that the literal holds in no world that counts.
+  void exclude(Literal literal);
+  [[nodiscard]] bool is_excluded(Literal literal) const {
+    return literal.code() < is_excluded_.size() && is_excluded_[literal.code()];
+  }
+  /// Once the budget has counted so much work, an excluded literal cannot be assumed.
+  void prune_from(std::uint64_t work) { prunes_from_ = work; }
+  [[nodiscard]] bool has_pruned() const { return has_pruned_; }
 
   [[nodiscard]] Extent extent() const { return extent_; }
   void rewind(Extent extent) { extent_ = extent; }
@@ -56,6 +66,10 @@ class Assumptions {
   }
 
   const GroundProgram& ground_;
+  const Budget& budget_;
+  std::vector<bool> is_excluded_;
+  std::uint64_t prunes_from_ = 0;
+  bool has_pruned_ = false;
   std::vector<Entry> entries_;
   Extent extent_;
   bool keeps_contradictions_ = false;

@@ -62,7 +62,7 @@ Machine::Machine(Engine& engine)
       program(engine.program),
       store(program.store),
       heap(engine.budget),
-      assumptions(ground),
+      assumptions(ground, engine.budget),
       next_collection_(kCellsBetweenCollections),
       tables_(program, ground),
       watch_(heap, engine.budget.shortcuts.allows("repeated-calls")) {

@@ -85,7 +85,10 @@ Inference infer_exactly_or_closely(Context& context, const Goals& goals, const I
   }
 }
 
-Inference infer_goals(Context& context, const Goals& goals, const InferOptions& options) {
+Inference infer_goals(Context& context, Goals goals, const InferOptions& options) {
+  // The other methods list proofs, which are of the query alone.
+  goals.is_conditional =
+      contains(std::array{Method::Exact, Method::Auto, Method::MonteCarlo, Method::Dnf}, options.method);
   switch (options.method) {
     case Method::Auto: return infer_as_fits(context, goals, options, context.budget.limits());
     case Method::MonteCarlo:
