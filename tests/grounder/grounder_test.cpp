@@ -40,7 +40,7 @@ TEST(TableOrder, IsWarnedOfOnlyWherePrologHasNone) {
   EXPECT_EQ(watched(rules + "q(Y) :- p(a,Y), Y == c, !.").warnings, "");
   EXPECT_EQ(watched(rules + "q(Y) :- p(a,Y), Y == d.").warnings, "");
   const std::string looping = "q(Y) :- p(a,Y), Y \\== a, Y \\== b, Y \\== c, !.";
-  EXPECT_TRUE(has(watched(rules + "p(_,z) :- fail. " + looping).warnings, "order is that of its table"));
+  EXPECT_TRUE(has(watched(rules + "e(c,f). " + looping).warnings, "order is that of its table"));
   EXPECT_EQ(watched(":- table p/2. " + rules + looping).warnings, "");
 }
 
@@ -48,7 +48,7 @@ TEST(Shortcuts, OfTheMachineFireAndChangeNothing) {
   const std::vector<std::pair<const char*, std::string>> programs{
       {"repeated-calls",
        "f(N,1) :- N < 2. f(N,F) :- N > 1, A is N-1, B is N-2, f(A,X), f(B,Y), F is X+Y. query(f(24,_))."},
-      {"contradictory-proofs", "0.5::a. 0.2::b. c :- a ; b. q :- c, \\+c. q :- b. query(q)."},
+      {"contradictory-proofs", "0.5::a. 0.2::b. c :- a ; b. q :- \\+c, c. q :- b. query(q)."},
       {"answer-as-literal", "0.5::a(X) :- X > 0. q :- a(1), \\+a(2). query(q)."},
       {"subquery-cache", "0.5::a. P::q :- subquery(a,_), subquery(a,P). query(q)."},
       {"evidence-pruning", "0.5::a; 0.2::b. 0.1::c. q :- b ; c. evidence(a). query(q)."}};

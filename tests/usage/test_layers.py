@@ -1,10 +1,16 @@
 import re
 
-LAYERS = ["base", "term", "syntax", "dialect", "data", "program", "rewrite", "ground", "prolog", "grounder", "circuit", "exact", "proofs", "sampling", "tasks", "api"]
+# The order in which a query passes through the folders of src. Each includes only those before it.
+LAYERS = [
+    *["base", "term", "syntax", "dialect", "data", "program", "rewrite", "ground", "prolog", "grounder"],
+    *["circuit", "exact", "proofs", "sampling", "tasks", "api"],
+]
+# The folders of tests that mirror none of src.
+OTHER_TESTS = {"reference", "differential", "support", "usage", "python", "outside", "__pycache__"}
 
 
 def includes(path):
-    return re.findall(r'^#include "(\w+)/', path.read_text(), re.MULTILINE)
+    return re.findall(r'^#include "([\w.]+)/', path.read_text(), re.MULTILINE)
 
 
 def test_includes_run_one_way(root):
@@ -16,6 +22,27 @@ def test_includes_run_one_way(root):
 
 def test_the_command_and_the_headers_use_only_the_public_interface(root):
     for path in [*(root / "src/cli").rglob("*.?pp"), *(root / "include").rglob("*.hpp")]:
-        assert set(includes(path)) <= {"haply"}, path
+        assert set(includes(path)) <= {"haply", "cli", ".."}, path
     for path in (root / "include").rglob("*.hpp"):
         assert not re.search(r"#include <.*[./].*>", path.read_text()), path
+
+
+def test_the_interface_is_thin(root):
+    assert sum(len(path.read_text().splitlines()) for path in (root / "src/api").iterdir()) < 800
+    for path in (root / "src/tasks").rglob("*.?pp"):
+        assert not re.search(r"\bModel::", path.read_text()), path
+
+
+def test_no_folder_is_crowded(root):
+    for folder in (root / "src").glob("**/"):
+        assert len(list(folder.glob("*.cpp"))) <= 15, folder
+
+
+def test_the_tests_mirror_the_source(root):
+    for folder in (root / "tests").iterdir():
+        assert not folder.is_dir() or folder.name in OTHER_TESTS or (root / "src" / folder.name).is_dir(), folder
+
+
+def test_the_reference_shares_no_code(root):
+    for path in (root / "tests/reference").glob("*.?pp"):
+        assert not includes(path), path
