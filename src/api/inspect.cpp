@@ -1,6 +1,4 @@
-#include "dialect/dialect.hpp"
 #include "program/analysis/lints.hpp"
-#include "program/loading/clauses.hpp"
 #include "state.hpp"
 #include "tasks/text/clause_text.hpp"
 
@@ -21,21 +19,7 @@ std::vector<Warning> Model::check(const Limits& limits) {
 }
 
 std::string Model::as_problog(const Limits& limits) {
-  return state_->within(limits, [&] {
-    Program& program = state_->engine.program;
-    std::string text;
-    for (const ModelText& part : program.texts) {
-      if (part.consulted_at != kNowhere) continue;
-      const TranslationHost host{.is_reserved = [&](Term functor) { return is_reserved(program, functor); },
-                                 .wants_text = true};
-      const std::optional<Translated> translated =
-          translate(*part.source, part.dialect, program.store, program.operators, host);
-      if (!translated) text += part.source->text + (part.source->text.ends_with('\n') ? "" : "\n");
-      for (const Sentence& sentence : translated ? translated->sentences : std::vector<Sentence>())
-        text += sentence_text(program, sentence.term, sentence.variable_count);
-    }
-    return text;
-  });
+  return state_->within(limits, [&] { return program_text(state_->engine.program); });
 }
 
 std::vector<std::string> Model::predicates() const {

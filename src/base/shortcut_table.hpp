@@ -3,6 +3,7 @@
 #include <array>
 
 #include "haply/shortcuts.hpp"
+#include "pass_list.hpp"
 
 namespace haply {
 
@@ -21,14 +22,43 @@ inline constexpr auto kShortcuts = std::to_array<ShortcutInfo>({
     {"subquery-cache", "answers a subquery once for each goal and evidence"},
 
     // Simplifying the ground program.
+    {"simplification", "propagates constants and runs the following passes before exact inference"},
+#define HAPLY_ROW_OF_PASS(function, name, preserved, description) {name, description},
+    HAPLY_SIMPLIFYING_PASSES(HAPLY_ROW_OF_PASS)
+#undef HAPLY_ROW_OF_PASS
 
     // Exact inference.
+    {"independent-parts", "solves parts that share nothing one by one"},
+    {"identical-parts", "solves independent parts that differ only in their names once"},
+    {"query-by-query", "weighs each query as more evidence"},
+    {"complement", "weighs the negation of a query, where subtracting it is precise"},
+    {"families", "puts a choice that only picks a head into the table of its heads"},
+    {"exclusive-atoms", "gives atoms that never hold together one variable"},
+    {"exchangeable-variables", "keeps only the count of variables that are all alike"},
+    {"arc-consistency", "drops the values that some table rules out"},
+    {"junction-tree", "eliminates variables from full tables"},
+    {"sparse-tables", "eliminates variables from tables that list their rows, loops included"},
+    {"partitions", "keeps only which atoms are connected, where all rules work both ways"},
+    {"reachability-rows", "keeps only which atom leads to which, where recursion is linear"},
+    {"subsets", "solves a small, dense, linear loop in 3^n steps"},
+    {"top-down-search", "branches, propagates and caches components"},
+    {"barren-variables", "lets the search skip what nothing depends on any more"},
+    {"gaussian-elimination", "solves linear recursion on decision diagrams without iterating"},
 
     // Proofs and bounds.
 
     // Sampling.
 
     // The other tasks.
+    {"idempotent-semiring", "weighs explanations as interpretations, where the semiring cannot tell them apart"},
+    {"cheapest-proof", "weighs explanations by one search, where the semiring keeps the least cost"},
+    {"map-bounds", "bounds the joint values of map by maxima in place of sums"},
+    {"policy-constraints", "finds decisions as a likeliest world, where rules on them alone do the bookkeeping"},
+    {"independent-decisions", "decides groups that share no utility one by one"},
+    {"policy-tables", "finds decisions along a junction tree of tabulated utilities"},
+    {"policy-bounds", "skips the policies that cannot beat the best one"},
+    {"diminishing-returns", "bounds decisions whose gains can only shrink as others are taken"},
+    {"concave-relaxation", "bounds such decisions by tangents, where each may fail"},
 });
 // clang-format on
 

@@ -1,5 +1,7 @@
 #include "circuit/circuit.hpp"
 
+#include <cmath>
+
 namespace haply {
 
 void Circuit::Step::list_operands(std::size_t entry, std::vector<std::pair<std::size_t, std::size_t>>& operands) const {
@@ -20,6 +22,26 @@ void Circuit::Step::list_operands(std::size_t entry, std::vector<std::pair<std::
 Id Circuit::add_input(const GroundProgram& program, Id outcome) {
   inputs.push_back({add_scalar(), program.origin(outcome), program.atom(outcome).weight});
   return inputs.back().node;
+}
+
+Id Circuit::add_constant(Real value) {
+  if (value.is_zero()) return kZero;
+  const auto add_double = [&](double weight) { return inputs.emplace_back(Input{add_scalar(), kNone, weight}).node; };
+  if (0x1p-900 < value && value < 0x1p900) return add_double(value.to_double());
+  // Beyond the range of doubles: a product with a power of two, by repeated squaring.
+  const double step = value < 1 ? 0x1p-512 : 0x1p512;
+  Real factor = step;
+  Id power = add_double(step);
+  Id product = kOne;
+  for (auto count = static_cast<std::uint64_t>(value.log() / std::log(step)); count > 0; count /= 2) {
+    if (count % 2 == 1) {
+      product = multiply(product, power);
+      value /= factor;
+    }
+    if (count > 1) power = multiply(power, power);
+    factor *= factor;
+  }
+  return multiply(product, add_double(value.to_double()));
 }
 
 Id Circuit::multiply(Id left, Id right) {

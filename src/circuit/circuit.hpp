@@ -4,6 +4,7 @@
 #include <vector>
 
 #include "ground/ground_program.hpp"
+#include "haply/real.hpp"
 
 namespace haply {
 
@@ -64,6 +65,8 @@ struct Circuit {
   /// A new scalar, which is zero until products are added to it.
   Id add_scalar() { return scalar_count++; }
   Id add_input(const GroundProgram& program, Id outcome);
+  /// A scalar of any size that stands for no outcome. A circuit that has one serves only for numbers.
+  Id add_constant(Real value);
   void accumulate(Id out, Id left, Id right = kOne) { scalar_products.push_back({out, left, right}); }
   Id multiply(Id left, Id right);
   Id add(Id left, Id right);

@@ -66,7 +66,11 @@ class Evaluation {
     std::fill_n(table(id), circuit_.size_of_table(id), semiring_.one());
     for (; id > 0; --id) {
       const Circuit::Step& step = circuit_.steps[id - 1];
-      step.is_dense ? back_through_dense(step, table(id)) : back_through_sparse(step, table(id));
+      if (step.is_dense) {
+        back_through_dense(step, table(id));
+      } else {
+        back_through_sparse(step, table(id));
+      }
     }
     const Value* const scalars = table(Circuit::kScalars);
     for (auto product = circuit_.scalar_products.rbegin(); product != circuit_.scalar_products.rend(); ++product) {

@@ -1,3 +1,6 @@
+// All marginals from one pass up and one down (Darwiche's differential approach). The root is linear in each probe, so
+// its derivative by a probe is the weight of the worlds that pass through it. Nothing is subtracted: each result is
+// right to a few roundings for each step, however small it is.
 #include "circuit/marginals.hpp"
 
 #include <cfenv>
@@ -8,18 +11,20 @@
 namespace haply {
 namespace {
 
-/// Nothing if it underflows.
+/// Nothing if it leaves the range of its numbers.
 template <typename Number>
 std::optional<Marginals> evaluate(const Circuit& circuit, Budget& budget) {
-  const auto has_underflowed = [] { return std::is_same_v<Number, double> && std::fetestexcept(FE_UNDERFLOW) != 0; };
-  std::feclearexcept(FE_UNDERFLOW);
+  const auto has_left_range = [] {
+    return std::is_same_v<Number, double> && std::fetestexcept(FE_UNDERFLOW | FE_OVERFLOW) != 0;
+  };
+  std::feclearexcept(FE_UNDERFLOW | FE_OVERFLOW);
   Evaluation<Arithmetic<Number>> evaluation(circuit, budget, !circuit.queries.empty());
   Marginals marginals{evaluation.forward([](const Circuit::Input& input) { return input.weight; })};
-  if (has_underflowed()) return std::nullopt;
+  if (has_left_range()) return std::nullopt;
   marginals.probabilities.resize(circuit.queries.size());
   if (circuit.queries.empty() || marginals.evidence.is_zero()) return marginals;
   const std::vector<Number>& derivatives = evaluation.backward();
-  if (has_underflowed()) return std::nullopt;
+  if (has_left_range()) return std::nullopt;
   std::vector<Real> sums(circuit.probes.size());
   for (Id list = 0; list < sums.size(); ++list) {
     for (const Id probe : circuit.probes[list]) sums[list] += derivatives[probe];

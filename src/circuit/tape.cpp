@@ -84,7 +84,11 @@ Id add_sums(const Circuit& circuit, std::vector<Id> scalars, TapeBuilder& builde
     const auto terms = by_out(step.products, step.is_dense ? 0 : step.size);
     std::vector<Id> table(step.size);
     for (Id entry = 0; entry < table.size(); ++entry) {
-      step.is_dense ? step.list_operands(entry, operands) : operands.assign(terms[entry].begin(), terms[entry].end());
+      if (step.is_dense) {
+        step.list_operands(entry, operands);
+      } else {
+        operands.assign(terms[entry].begin(), terms[entry].end());
+      }
       for (const auto& [left, right] : operands) builder.add_term(tables[step.left][left], tables[step.right][right]);
       table[entry] = builder.end_sum();
     }

@@ -10,12 +10,8 @@ namespace haply {
 
 enum class Wanted { Numbers, Circuits };
 
-inline Marginals result_of(Circuit circuit, Wanted wanted, Budget& budget) {
-  if (wanted == Wanted::Numbers) return marginals_of(circuit, budget);
-  Marginals result;
-  result.circuits.push_back(std::move(circuit));
-  return result;
-}
+/// Evaluates a finished circuit, or hands it on.
+Marginals result_of(Circuit circuit, Wanted wanted, Budget& budget);
 
 /// One way to answer one problem exactly, which can be put aside and taken up again.
 class Attempt {
@@ -34,6 +30,8 @@ class Attempt {
   [[nodiscard]] virtual double estimate() const { return HUGE_VAL; }
   /// Whether it does nothing until a turn is long enough for all its work, so that offering it turns is free.
   [[nodiscard]] virtual bool waits() const { return false; }
+  /// What its share of the turns is multiplied by, for one that cannot estimate but can tell how it is faring.
+  [[nodiscard]] virtual double claim() const { return 1; }
   /// Such as "dense tables over up to 12 variables".
   [[nodiscard]] virtual std::string describe() const = 0;
   /// An atom at which it is largest, if it knows one.

@@ -22,6 +22,9 @@ struct ExactOptions {
   std::function<std::string(Term atom)> predicate_of;
   /// Told how each independent part was answered.
   std::function<void(const std::string& method)> on_part;
+  /// Choices from this origin on are indicators that will be maximised over. Where it costs little, what they indicate
+  /// is eliminated last.
+  Id first_indicator = kNone;
 };
 
 /// The probability of the evidence, and of each query given it. It may throw UndefinedAtom.

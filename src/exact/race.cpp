@@ -47,11 +47,13 @@ Marginals Race::run(Turn& turn) {
   for (;; allowance_ *= 2, next_ = 0) {
     while (next_ < entries_.size()) {
       turn.spend(1);
-      const double due = allowance_ * share_of(entries_[next_]) - entries_[next_].work;
+      const double due =
+          allowance_ * share_of(entries_[next_]) * entries_[next_].attempt->claim() - entries_[next_].work;
       if (!(due > 0)) {
         ++next_;
       } else if (std::optional<Marginals> marginals = give_turn(turn, std::min(due, turn.left()))) {
         is_won_ = true;
+        if (!entries_[next_].shortcut.empty()) turn.budget().shortcuts.note(entries_[next_].shortcut);
         return std::move(*marginals);
       }
     }

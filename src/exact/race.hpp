@@ -9,15 +9,19 @@
 
 namespace haply {
 
-/// Attempts that take turns under doubling allowances of counted work, until one has the answer.
+/// Attempts that take turns under doubling allowances of counted work, until one has the answer: an algorithm
+/// portfolio. The one with the least estimate gets a whole allowance and each other a small share, so a wrong estimate
+/// costs a constant factor. No clock is read, so runs repeat.
 class Race : public Attempt {
  public:
   explicit Race(double first_allowance) : allowance_(first_allowance) {}
 
-  /// A fallback starts only when all others have dropped out.
-  void add(std::unique_ptr<Attempt> attempt, bool is_fallback = false) {
-    entries_.push_back({std::move(attempt), is_fallback});
+  /// If it is a shortcut, that fires when it wins.
+  void add(std::unique_ptr<Attempt> attempt, std::string_view shortcut = {}) {
+    entries_.push_back({std::move(attempt), shortcut, false});
   }
+  /// It starts only when all others have dropped out.
+  void add_fallback(std::unique_ptr<Attempt> attempt) { entries_.push_back({std::move(attempt), {}, true}); }
 
   Marginals run(Turn& turn) override;
   [[nodiscard]] double estimate() const override;
@@ -27,6 +31,7 @@ class Race : public Attempt {
  private:
   struct Entry {
     std::unique_ptr<Attempt> attempt;
+    std::string_view shortcut;
     bool is_fallback;
     double work = 0;
   };

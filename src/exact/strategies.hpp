@@ -22,4 +22,7 @@ std::unique_ptr<Attempt> attempt_sparse(const FactorGraph& graph, Wanted wanted)
 /// Finds the distribution of n linearly recursive atoms in 3^n steps, however densely they are connected.
 std::unique_ptr<Attempt> attempt_subsets(const FactorGraph& graph);
 
+/// Branches, propagates, and caches the components that remain. The graph must have no rules.
+std::unique_ptr<Attempt> attempt_search(const FactorGraph& graph, Wanted wanted);
+
 }  // namespace haply

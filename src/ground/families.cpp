@@ -4,8 +4,8 @@
 
 namespace haply {
 
-Families::Families(const Problem& problem, const Recursion& recursion)
-    : program_(problem.program), picks_(program_.choice_count(), true), heads_(program_.atom_count()) {
+Families::Families(const Problem& problem, const Recursion& recursion, bool finds_picks)
+    : program_(problem.program), picks_(program_.choice_count(), finds_picks), heads_(program_.atom_count()) {
   find_picks(problem, recursion);
   gather(recursion);
   std::vector<Id> family_of(program_.atom_count(), kNone);
@@ -118,7 +118,8 @@ std::vector<Id> Families::kinship(const Recursion& recursion) const {
       for (const Literal literal : body) {
         if (is_repeat || !is_derived(literal)) continue;
         const auto [context, is_new] = contexts.insert(whole - mix(0, literal.code()));
-        is_new ? first_in_context.push_back(literal.atom()) : kin.unite(first_in_context[context], literal.atom());
+        if (is_new) first_in_context.push_back(literal.atom());
+        kin.unite(first_in_context[context], literal.atom());
       }
     }
   }

@@ -8,9 +8,13 @@ namespace haply {
 
 /// Finds the choices that only pick the head of a rule, as an annotated disjunction does, and the atoms that they tie.
 /// Such a choice needs no variable of its own: its weights go straight into the table of its heads.
+///
+/// This is the shortcut "families". Condition: each outcome stands in at most one body, positively, of an atom that is
+/// not recursive; those bodies are otherwise equal; and no query or observation names it. Where that rest of the body
+/// fails, the choice makes no difference and sums to one.
 class Families {
  public:
-  Families(const Problem& problem, const Recursion& recursion);
+  Families(const Problem& problem, const Recursion& recursion, bool finds_picks = true);
 
   /// Whether a literal is an outcome of a picking choice. No body has two.
   [[nodiscard]] bool picks(Literal literal) const {

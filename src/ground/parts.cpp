@@ -4,6 +4,14 @@
 
 namespace haply {
 
+IndependentParts one_part(const Problem& problem) {
+  IndependentParts parts;
+  if (problem.queries.empty() && problem.evidence.empty()) return parts;
+  parts.queries.add(identity(size_of(problem.queries)));
+  parts.evidence.add(identity(size_of(problem.evidence)));
+  return parts;
+}
+
 IndependentParts independent_parts(const Problem& problem) {
   const GroundProgram& program = problem.program;
   DisjointSets sets(program.atom_count());

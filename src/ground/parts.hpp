@@ -12,6 +12,10 @@ struct IndependentParts {
   [[nodiscard]] Id size() const { return queries.size(); }
 };
 
+/// The shortcut "independent-parts". Their weights multiply, and a query hangs on the evidence of its own part alone.
 IndependentParts independent_parts(const Problem& problem);
+
+/// All in one group, unless nothing is asked or observed.
+IndependentParts one_part(const Problem& problem);
 
 }  // namespace haply

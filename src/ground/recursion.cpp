@@ -2,6 +2,11 @@
 
 namespace haply {
 
+bool Recursion::includes(Kind general, Kind special) {
+  return general == special || general == Kind::Negative || special == Kind::None ||
+         (general == Kind::Positive && special == Kind::Linear);
+}
+
 Recursion::Recursion(const GroundProgram& program)
     : components_(strong_components(program.dependencies())),
       component_of_(membership(components_)),
@@ -12,10 +17,12 @@ Recursion::Recursion(const GroundProgram& program)
       Id looping = 0;
       for (const Literal literal : body) {
         if (!loops(atom, literal)) continue;
-        kind = std::max(kind, literal.negated() ? Kind::Negative : ++looping > 1 ? Kind::Positive : Kind::Linear);
+        Kind own = ++looping > 1 ? Kind::Positive : Kind::Linear;
+        if (literal.negated()) own = Kind::Negative;
+        if (!includes(kind, own)) kind = own;
       }
     }
-    worst_ = std::max(worst_, kind);
+    if (!includes(worst_, kind)) worst_ = kind;
     recursive_atom_count_ += kind == Kind::None ? 0 : 1;
   }
 }

@@ -9,13 +9,15 @@ namespace haply {
 /// The strongly connected components of a ground program's atoms, each after all that it depends on.
 class Recursion {
  public:
-  /// Each kind includes those before it.
   enum class Kind : std::uint8_t {
     None,
     Linear,    ///< No body has two atoms of the component.
     Positive,  ///< No body negates an atom of the component.
     Negative,
   };
+
+  /// Whether all that suits the one kind suits the other too.
+  static bool includes(Kind general, Kind special);
 
   explicit Recursion(const GroundProgram& program);
 

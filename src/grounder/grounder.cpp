@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include "evidence_propagation.hpp"
+#include "ground/inspection.hpp"
 #include "program/analysis/goal.hpp"
 #include "program/analysis/lints.hpp"
 #include "rewrite/linear_closures.hpp"
@@ -147,7 +148,7 @@ void Grounder::add(const Goals& goals, const Cutoff& cutoff, Id module) {
   }
 }
 
-std::vector<Subject> Grounder::declarations(Term functor) {
+std::vector<Subject> Grounder::declarations(Term functor, std::vector<Literal>* conditions) {
   std::vector<Subject> found;
   Predicate* const predicate = program_.find(kUserModule, functor);
   for (Id id = 0; predicate != nullptr && id < predicate->clauses.size(); ++id) {
@@ -155,10 +156,14 @@ std::vector<Subject> Grounder::declarations(Term functor) {
     if (row.erased_at != kNone) continue;
     if (row.code == nullptr) {
       found.push_back({program_.store.compound(functor.name(), predicate->clauses.keys(id)), row.position});
+      if (conditions != nullptr)
+        conditions->push_back(row.label == Row::kCertain ? kAlways : machine_.choices().of_fact(*predicate, id));
       continue;
     }
-    for (const Solution& solution : machine_.solve_clause(*predicate, id))
+    for (const Solution& solution : machine_.solve_clause(*predicate, id)) {
       found.push_back({solution.instance, row.position});
+      if (conditions != nullptr) conditions->push_back(solution.literal);
+    }
   }
   return found;
 }
@@ -189,6 +194,8 @@ Grounding Grounder::finish() {
   if (choices_->labels != Labels::Probabilities) grounding_.sources.resize(machine_.ground.atom_count());
   grounding_.reach = exploration_.reach();
   grounding_.problem.program = std::move(machine_.ground);
+  const Display& display = engine_.budget.display;
+  display.show("ground", [&] { return text_of(grounding_.problem, display); });
   return std::move(grounding_);
 }
 

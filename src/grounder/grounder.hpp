@@ -53,9 +53,16 @@ class Grounder {
   /// The solutions of evidence/1 and evidence/2.
   std::vector<Subject> own_evidence();
   /// The heads that the user's clauses give for a predicate, clause by clause, however unlikely they are.
-  std::vector<Subject> declarations(Term functor);
+  /// `conditions` gets for each the literal under which it holds.
+  std::vector<Subject> declarations(Term functor, std::vector<Literal>* conditions = nullptr);
   /// The instances of a goal, or the goal itself if it has none. Errors call it by its `role`.
   std::vector<Solution> solve(Term goal, std::string_view role, Id module, Position position);
+  /// A copy of the part that the evidence so far depends on.
+  [[nodiscard]] Problem observed_part() const {
+    return Extractor(machine_.ground).extract({}, grounding_.problem.evidence);
+  }
+  /// Of an outcome, unless the labels are plain probabilities.
+  [[nodiscard]] const OutcomeSource& source_of(Id outcome) const { return choices_->sources[outcome]; }
   Grounding finish();
 
  private:

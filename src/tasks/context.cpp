@@ -5,6 +5,7 @@
 #include "base/text_file.hpp"
 #include "network_goals.hpp"
 #include "services.hpp"
+#include "tasks/text/clause_text.hpp"
 #include "term/walk.hpp"
 
 namespace haply {
@@ -26,6 +27,8 @@ Context::Context(ModelOptions options)
              {std::move(options.arguments), std::move(options.library_folders), std::move(options.probability_column),
               std::move(options.on_output), std::move(options.on_diagnostic), std::move(options.on_warning)},
              *services) {
+  budget.display = Display(std::move(options.show), std::move(options.on_show),
+                           [this](std::uint64_t bits) { return engine.program.write(Term::from_bits(bits)); });
   engine.loader.dialect = options.dialect;
   engine.loader.warn = engine.environment.warn;
   engine.loader.is_safe = options.is_safe;
@@ -78,6 +81,7 @@ void Context::observe(std::span<const Subject> evidence, Goals& goals) {
 }
 
 Goals Context::goals(const Question& question, Labels labels, bool allows_conditions) {
+  if (call_depth <= 1) budget.display.show("program", [&] { return program_text(engine.program); });
   Grounder grounder(engine, labels);
   Goals goals{question.queries.empty() ? grounder.own_queries() : std::vector<Subject>()};
   const Networks networks(engine.program);

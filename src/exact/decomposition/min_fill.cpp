@@ -1,3 +1,6 @@
+// Greedy elimination orders. Eliminating a vertex joins all its neighbours, and they are its bag; min-fill takes the
+// vertex that needs the fewest new edges. On a cycle each step needs one, and every bag has three vertices:
+// treewidth 2. Any order gives the right answer, so nothing here bears on more than the cost.
 #include <queue>
 
 #include "base/id_table.hpp"

@@ -1,11 +1,16 @@
 #include "planner.hpp"
 
+#include "annealing.hpp"
+
 namespace haply {
 namespace {
 
 constexpr double kHopeless = 0x1p200;
 constexpr double kCostPerPlanning = 5;
 constexpr Id kMostTrials = 3000;
+constexpr Id kOrdersBeforeAnnealing = 8;
+constexpr double kAnnealingPerOrder = 4;
+constexpr Id kMostSweeps = 1 << 18;
 
 }  // namespace
 
@@ -18,8 +23,35 @@ Planner::Planner(CostModel model, Budget& budget)
 }
 
 void Planner::improve(double most_work) {
-  while (core_.graph.size() > 0 && trials_ < kMostTrials && work_ < std::min(most_work, cost() / kCostPerPlanning))
-    try_next_order();
+  while (core_.graph.size() > 0) {
+    const double work_left = std::min(most_work, cost() / kCostPerPlanning) - work_;
+    const bool has_orders_left = trials_ < kMostTrials;
+    if (work_left <= 0) return;
+    if (can_anneal() && (!has_orders_left || annealing_work_ < kAnnealingPerOrder * (work_ - annealing_work_))) {
+      if (!try_annealing(work_left)) return;
+    } else if (has_orders_left) {
+      try_next_order();
+    } else {
+      return;
+    }
+  }
+}
+
+bool Planner::can_anneal() const {
+  return best_ && model_.rows.empty() && trials_ >= kOrdersBeforeAnnealing && sweeps_ <= kMostSweeps &&
+         !contains(model_.is_late, true);
+}
+
+bool Planner::try_annealing(double work_left) {
+  if (kWorkPerMove * sweeps_ * model_.scopes.size() > 2 * work_left) return false;
+  const std::uint64_t before = budget_.work();
+  Random random(sweeps_);
+  Schedule candidate = anneal(model_, *best_, sweeps_, random, budget_);
+  if (candidate.cost < cost()) best_ = std::make_shared<const Schedule>(std::move(candidate));
+  sweeps_ += sweeps_ / 2;
+  annealing_work_ += static_cast<double>(budget_.work() - before);
+  work_ += static_cast<double>(budget_.work() - before);
+  return true;
 }
 
 void Planner::try_next_order() {
@@ -46,6 +78,13 @@ void Planner::consider(std::span<const Id> core_order) {
   for (const Id vertex : core_order) order.push_back(core_.variables[vertex]);
   const double most_cost = std::min(cost(), kHopeless);
   Schedule candidate = schedule(model_, order, most_cost, budget_);
+  if (candidate.cost >= most_cost) return;
+  if (contains(model_.is_late, true)) {
+    // An order that keeps the late variables for last is worth some times the cost.
+    const double fair_cost = 16 * candidate.cost + 1e6;
+    std::ranges::stable_partition(order, [&](Id variable) { return !model_.is_late[variable]; });
+    if (Schedule kept = schedule(model_, order, fair_cost, budget_); kept.cost < fair_cost) candidate = std::move(kept);
+  }
   if (candidate.cost < most_cost) best_ = std::make_shared<const Schedule>(std::move(candidate));
 }
 

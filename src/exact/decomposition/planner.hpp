@@ -22,6 +22,9 @@ class Planner {
 
  private:
   void try_next_order();
+  [[nodiscard]] bool can_anneal() const;
+  /// Returns false if the next run is too long for now.
+  bool try_annealing(double work_left);
   void consider(std::span<const Id> core_order);
 
   CostModel model_;
@@ -31,7 +34,9 @@ class Planner {
   std::shared_ptr<const Schedule> best_;
   double least_bag_total_;
   double work_ = 0;
+  double annealing_work_ = 0;
   Id trials_ = 0;
+  Id sweeps_ = 64;  ///< Of the next run of annealing.
 };
 
 }  // namespace haply

@@ -1,3 +1,5 @@
+// Bucket elimination, spelt out as joins of two tables. A variable is forgotten in the join after which no other table
+// has it. Invariant: `holders_` counts the tables that have each variable and have not yet been joined.
 #include "schedule.hpp"
 
 namespace haply {
@@ -34,6 +36,11 @@ class Scheduler {
       if (successors_[table] == table) bucket_.push_back(table);
     }
     if (bucket_.size() > 1 || (bucket_.size() == 1 && schedule_.steps.empty())) join_bucket();
+    return std::move(schedule_);
+  }
+
+  Schedule follow(std::span<const Schedule::Step> steps) {
+    for (const auto [left, right] : steps) join(left, right);
     return std::move(schedule_);
   }
 
@@ -138,6 +145,11 @@ class Scheduler {
 Schedule schedule(const CostModel& model, std::span<const Id> order, double most_cost, Budget& budget) {
   budget.spend(4 * model.scopes.items().size());
   return Scheduler(model, budget).run(order, most_cost);
+}
+
+Schedule schedule_of_steps(const CostModel& model, std::span<const Schedule::Step> steps, Budget& budget) {
+  budget.spend(4 * model.scopes.items().size());
+  return Scheduler(model, budget).follow(steps);
 }
 
 }  // namespace haply

@@ -15,6 +15,7 @@ struct CostModel {
   std::vector<double> matched;  ///< On how many values of each variable the rows of a join must agree.
   double work_per_pair = 0;
   double work_per_row = 0;
+  std::vector<bool> is_late;  ///< By variable, or empty: whether it is best eliminated after all that are not.
 };
 
 /// Joins of two tables at a time that leave one number. The tables are the factors, then the results of the steps.
@@ -34,5 +35,11 @@ struct Schedule {
 
 /// Eliminates the variables in the given order. It stops short once the cost passes `most_cost`.
 Schedule schedule(const CostModel& model, std::span<const Id> order, double most_cost, Budget& budget);
+
+/// Follows given steps, each of which may swap its operands.
+Schedule schedule_of_steps(const CostModel& model, std::span<const Schedule::Step> steps, Budget& budget);
+
+/// Checks a schedule that is about to be followed, and shows it, as far as either is asked for.
+void inspect(const Schedule& schedule, const Budget& budget);
 
 }  // namespace haply

@@ -1,3 +1,6 @@
+// Bryant's apply with a unique table and a lossy memo, in the form of Brace, Rudell and Bryant, on an explicit stack.
+// Invariant: no two nodes are equal, none has equal children and no low edge is complemented, so equal functions have
+// equal codes.
 #include "bdd.hpp"
 
 #include <algorithm>

@@ -1,3 +1,8 @@
+// The plain route, which suits every program: each atom gets the diagram of the worlds in which it holds, one strongly
+// connected component after another. A positive loop is iterated to its least fixpoint. A loop through negation takes
+// Van Gelder's alternating fixpoint, with one diagram for where an atom is sure and one for where it is possible.
+//
+// Invariant: an atom's sure worlds are among those in which the well-founded model makes it true.
 #include "well_founded.hpp"
 
 #include <deque>
@@ -87,7 +92,9 @@ void WellFoundedModel::iterate(std::span<const Id> atoms, Bound bound, Turn& tur
   }
 }
 
-// Gaussian elimination on `x = a and y or b and z or c`, where atom 0 stands for true.
+// Gaussian elimination on `x = a and y or b and z or c`, where atom 0 stands for true. This is the shortcut
+// "gaussian-elimination". Condition: no body has two atoms of the loop. The least solution of `x = a and x or b` is b,
+// so an unknown can be dropped from its own equation and substituted in the others.
 void WellFoundedModel::solve_linear(std::span<const Id> atoms, Turn& turn) {
   struct Equation {
     std::map<Id, std::size_t> coefficients;  ///< Places in `held_`.
@@ -157,7 +164,9 @@ void WellFoundedModel::solve_linear(std::span<const Id> atoms, Turn& turn) {
 
 void WellFoundedModel::solve(std::span<const Id> atoms, Turn& turn) {
   const Recursion::Kind kind = recursion_.kind_at(atoms[0]);
-  if (is_two_valued_) return kind == Recursion::Kind::Linear ? solve_linear(atoms, turn) : iterate(atoms, Sure, turn);
+  if (is_two_valued_ && kind == Recursion::Kind::Linear && turn.budget().shortcuts.take("gaussian-elimination"))
+    return solve_linear(atoms, turn);
+  if (is_two_valued_) return iterate(atoms, Sure, turn);
   // The alternating fixpoint. What is sure only grows, so it also serves to resume from.
   for (bool has_grown = true; has_grown;) {
     const std::size_t before = held_.size();

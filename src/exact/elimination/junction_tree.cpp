@@ -1,3 +1,7 @@
+// The shortcut "junction-tree": variable elimination on full tables, along a tree decomposition that the planner finds.
+// For a chain a - b - c it multiplies the tables that have a and sums a out, then b, then c. Time and memory are
+// exponential only in the largest bag. Condition: there are no rules, so the weight is the plain sum over the product
+// of the tables.
 #include <fmt/core.h>
 
 #include "exact/decomposition/planner.hpp"
@@ -51,7 +55,13 @@ class DenseBuilder {
       while (fresh < joint_.size() && !is_kept(joint_[fresh])) ++fresh;
       if (fresh < joint_.size()) layouts_.push(joint_[fresh++]);
     };
-    for (std::size_t i = 0; i < old_count; ++i) is_kept(joint_[i]) ? layouts_.push(joint_[i]) : push_fresh();
+    for (std::size_t i = 0; i < old_count; ++i) {
+      if (is_kept(joint_[i])) {
+        layouts_.push(joint_[i]);
+      } else {
+        push_fresh();
+      }
+    }
     while (fresh < joint_.size()) push_fresh();
     for (const Id variable : joint_) axes_[variable] = {graph_.variables[variable].size, 0, 0, 0};
     const std::size_t size = lay_out(layouts_.close(), &Circuit::Axis::out);
@@ -80,6 +90,7 @@ class Dense : public Attempt {
     planner_->improve((planner_->work() + turn.left()) / 4);
     if (planner_->cost() > kMostWork && turn.left() > kMostWork) throw Unsuitable();
     turn.require(planner_->cost());
+    inspect(*planner_->best(), turn.budget());
     return result_of(DenseBuilder(graph_, *planner_->best()).build(), wanted_, turn.budget());
   }
 
@@ -101,7 +112,10 @@ class Dense : public Attempt {
     const bool goes_back = wanted_ == Wanted::Circuits || !graph_.circuit.queries.empty();
     CostModel model{.work_per_pair = goes_back ? 0.2 : 0.05, .work_per_row = goes_back ? 0.3 : 0.05};
     for (Id factor = 0; factor < graph_.factor_count(); ++factor) model.scopes.add(graph_.scope_of(factor));
-    for (const FactorGraph::Variable& variable : graph_.variables) model.states.push_back(variable.size);
+    for (const FactorGraph::Variable& variable : graph_.variables) {
+      model.states.push_back(variable.size);
+      model.is_late.push_back(variable.is_late);
+    }
     return model;
   }
 

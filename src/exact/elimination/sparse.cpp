@@ -1,3 +1,10 @@
+// The shortcut "sparse-tables": dynamic programming along a tree decomposition, on tables that list only their rows of
+// some weight. With recursion a row also says what the rules below it do to the atoms of its bag (relations.hpp), as in
+// frontier-based search for network reliability: after the edges a-b and b-c, with b forgotten, one row says "a and c
+// are joined" and one that they are not.
+//
+// Invariant: the rows of a table are disjoint sets of worlds, and no factor above it can tell two worlds of one row
+// apart.
 #include <fmt/core.h>
 
 #include "exact/decomposition/planner.hpp"
@@ -14,18 +21,27 @@ struct RelationTraits {
   double states_per_atom;  ///< Measured on grids and on random graphs; only the choice of an order depends on it.
   double work_per_pair;
 };
-constexpr std::array<RelationTraits, 4> kTraits{
-    {{"values", 1, 2}, {"partitions", 3, 2}, {"reachability", 6, 5}, {"Horn clauses", 6, 8}}};
 
-RelationKind simplest_relation(const FactorGraph& graph) {
-  RelationKind kind = RelationKind::None;
-  for (const FactorGraph::Rule& rule : graph.rules) {
-    const bool is_one_way = rule.head != kNone && rule.tails[0] != kNone && !rule.is_symmetric;
-    kind = std::max(kind, rule.tails[1] != kNone ? RelationKind::HornClauses
-                          : is_one_way           ? RelationKind::Reachability
-                                                 : RelationKind::Partition);
+RelationTraits traits_of(RelationKind kind) {
+  switch (kind) {
+    case RelationKind::None: return {"values", 1, 2};
+    case RelationKind::Partition: return {"partitions", 3, 2};
+    case RelationKind::Reachability: return {"reachability", 6, 5};
+    case RelationKind::HornClauses: break;
   }
-  return kind;
+  return {"Horn clauses", 6, 8};
+}
+
+/// The shortcut "reachability-rows" needs that no rule has two tails; "partitions" also that each works both ways.
+RelationKind simplest_relation(const FactorGraph& graph, const Shortcuts& shortcuts) {
+  const auto has_two_tails = [](const FactorGraph::Rule& rule) { return rule.tails[1] != kNone; };
+  const auto is_one_way = [](const FactorGraph::Rule& rule) {
+    return rule.head != kNone && rule.tails[0] != kNone && !rule.is_symmetric;
+  };
+  if (graph.rules.empty()) return RelationKind::None;
+  if (std::ranges::any_of(graph.rules, has_two_tails)) return RelationKind::HornClauses;
+  if (std::ranges::none_of(graph.rules, is_one_way) && shortcuts.take("partitions")) return RelationKind::Partition;
+  return shortcuts.take("reachability-rows") ? RelationKind::Reachability : RelationKind::HornClauses;
 }
 
 class Sparse : public Attempt {
@@ -44,7 +60,9 @@ class Sparse : public Attempt {
     if (!tables_) throw Turn::Over();
     const std::uint64_t before = turn.budget().work();
     try {
-      return tables_->run(turn);
+      Marginals marginals = tables_->run(turn);
+      inspect(*schedule_, turn.budget());
+      return marginals;
     } catch (const Turn::Over&) {
       work_ += static_cast<double>(turn.budget().work() - before);
       throw;
@@ -61,15 +79,16 @@ class Sparse : public Attempt {
   }
 
  private:
-  [[nodiscard]] const RelationTraits& traits() const { return kTraits[static_cast<std::size_t>(kind_)]; }
+  [[nodiscard]] RelationTraits traits() const { return traits_of(kind_); }
 
   void start_planning(Budget& budget) {
-    kind_ = simplest_relation(graph_);
+    kind_ = simplest_relation(graph_, budget.shortcuts);
     CostModel model{.work_per_pair = traits().work_per_pair, .work_per_row = 1};
     for (const FactorGraph::Variable& variable : graph_.variables) {
       const bool is_guessed = !variable.is_recursive || variable.is_read || kind_ == RelationKind::HornClauses;
       const Id values = value_counts_.emplace_back(is_guessed ? variable.size : 1);
       model.matched.push_back(values);
+      model.is_late.push_back(variable.is_late);
       model.states.push_back(variable.is_recursive ? traits().states_per_atom + values - 1 : std::max(values, Id{1}));
     }
     for (Id factor = 0; factor < graph_.factor_count(); ++factor) {
@@ -95,7 +114,9 @@ class Sparse : public Attempt {
     if (kind_ == RelationKind::None) start_if_fits<NoRelation, 1>(layout);
     if (kind_ == RelationKind::None) start_if_fits<NoRelation, 4>(layout);
     if (kind_ == RelationKind::Partition) start_if_fits<Partition, 1>(layout);
-    if (kind_ <= RelationKind::Reachability) start_if_fits<Reachability, 1>(layout);
+    if (kind_ == RelationKind::Reachability ||
+        (kind_ == RelationKind::Partition && budget.shortcuts.allows("reachability-rows")))
+      start_if_fits<Reachability, 1>(layout);
     if (kind_ == RelationKind::HornClauses) start_if_fits<HornClauses, 1>(layout, HornClauses(budget));
   }
 

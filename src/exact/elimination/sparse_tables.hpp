@@ -84,7 +84,11 @@ class SparseTables : public SparseRun {
 
   void add_row(Table& table, const Key& key, Id scalar) const {
     table.keys.push_back(key);
-    records_ ? table.scalars.push_back(scalar) : table.weights.push_back(scalars_[scalar]);
+    if (records_) {
+      table.scalars.push_back(scalar);
+    } else {
+      table.weights.push_back(scalars_[scalar]);
+    }
   }
 
   void add_rule_rows(Table& table, const FactorGraph::Rule& rule) {
@@ -226,8 +230,8 @@ class SparseTables : public SparseRun {
   void forget_from(std::size_t next, const Key& key, Id left, Id right) {
     if (next == slots_.size()) return enqueue(key, left, right);
     relation_.forget(key.state, slots_[next], [&](const State& state) {
-      next + 1 == slots_.size() ? enqueue({key.words, state}, left, right)
-                                : forget_from(next + 1, {key.words, state}, left, right);
+      if (next + 1 == slots_.size()) return enqueue({key.words, state}, left, right);
+      forget_from(next + 1, {key.words, state}, left, right);
     });
   }
 

@@ -20,7 +20,7 @@ FactorGraph::Condition Disjunctions::all_of(std::vector<Condition> terms, Term n
 
 void Disjunctions::add_link(Id before, Condition term, Id after) {
   const std::vector<bool> holds = graph_.truth_table(term);
-  FactorGraph::Table table{{after, term.variable}};
+  FactorGraph::Table table{.scope = {after, term.variable}, .child = after};
   if (before != kNone) table.scope.push_back(before);
   for (std::uint64_t value = 0; value < holds.size(); ++value) {
     table.rows.push_back({2 * value + (holds[value] ? 1 : 0), Circuit::kOne});

@@ -12,18 +12,20 @@ class Disjunctions {
  public:
   using Condition = FactorGraph::Condition;
 
-  explicit Disjunctions(FactorGraph& graph) : graph_(graph) {}
-
-  Condition any_of(std::vector<Condition> terms, Term name);
-  Condition all_of(std::vector<Condition> terms, Term name);
-  void add_chains(Budget& budget);
-
- private:
   struct Disjunction {
     Id variable;
     std::vector<Condition> terms;
   };
 
+  explicit Disjunctions(FactorGraph& graph) : graph_(graph) {}
+
+  Condition any_of(std::vector<Condition> terms, Term name);
+  Condition all_of(std::vector<Condition> terms, Term name);
+  /// Those that are not chains yet.
+  std::vector<Disjunction>& pending() { return disjunctions_; }
+  void add_chains(Budget& budget);
+
+ private:
   void add_link(Id before, Condition term, Id after);
 
   FactorGraph& graph_;

@@ -7,6 +7,17 @@ Id FactorGraph::add_variable(Variable variable) {
   return size_of(variables) - 1;
 }
 
+Real FactorGraph::Table::weight_at(Id value, const std::vector<Real>& scalars) const {
+  const auto row = std::ranges::find(rows, value, &Row::index);
+  return row == rows.end() ? 0 : scalars[row->weight];
+}
+
+double FactorGraph::setting_count(std::span<const Id> scope) const {
+  double count = 1;
+  for (const Id variable : scope) count *= variables[variable].size;
+  return count;
+}
+
 std::vector<bool> FactorGraph::truth_table(Condition condition) const {
   if (condition.variable == kNone) return {true};
   std::vector<bool> holds(variables[condition.variable].size, condition.is_negated);

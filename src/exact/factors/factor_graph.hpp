@@ -2,6 +2,7 @@
 
 #include <array>
 #include <optional>
+#include <string>
 #include <vector>
 
 #include "base/budget.hpp"
@@ -18,6 +19,7 @@ struct FactorGraph {
     bool is_recursive = false;
     bool is_read = false;      ///< Whether a table or the side of a rule looks at a recursive variable.
     bool is_required = false;  ///< Whether a recursive variable must be derived.
+    bool is_late = false;      ///< Whether it is best eliminated after all that are not.
   };
   /// Holds if a variable's value is in a set.
   struct Condition {
@@ -32,6 +34,11 @@ struct FactorGraph {
   struct Table {
     std::vector<Id> scope;
     std::vector<Row> rows;
+    Id child = kNone;  ///< A variable over which the table sums to one, whatever the others are.
+    bool has_probes = false;
+
+    /// Of a table with one variable, given the values of the scalars.
+    [[nodiscard]] Real weight_at(Id value, const std::vector<Real>& scalars) const;
   };
   /// Derives the head from up to two recursive variables, where the side holds.
   struct Rule {
@@ -54,6 +61,8 @@ struct FactorGraph {
   [[nodiscard]] std::vector<bool> truth_table(Condition condition) const;
   [[nodiscard]] std::vector<Id> values_of(Condition condition) const;
 
+  [[nodiscard]] double setting_count(std::span<const Id> scope) const;
+
   /// The factors are the tables, then the rules.
   [[nodiscard]] Id factor_count() const { return size_of(tables) + size_of(rules); }
   [[nodiscard]] std::vector<Id> scope_of(Id factor) const;
@@ -67,10 +76,20 @@ struct FactorGraph {
   }
 };
 
-/// The problem must have no loop through negation.
-FactorGraph factor_graph_of(const Problem& problem, Budget& budget);
+struct FactorOptions {
+  bool has_fixed_weights = false;  ///< Whether only numbers are wanted, so that weights may be compared and combined.
+  Id first_indicator = kNone;      ///< As in ExactOptions.
+};
 
-/// Drops the values that some table rules out, and the variables that are left with one.
+/// The problem must have no loop through negation.
+FactorGraph factor_graph_of(const Problem& problem, const FactorOptions& options, Budget& budget);
+
+/// Drops the variables that have one value, and says how the recursive ones are used.
+/// First, the shortcut "arc-consistency" drops each value for which some table has no row: its worlds weigh nothing.
 void prune(FactorGraph& graph, Budget& budget);
+
+/// Aborts unless it is well formed.
+void check_factor_graph(const FactorGraph& graph);
+std::string text_of(const FactorGraph& graph, const Display& display);
 
 }  // namespace haply

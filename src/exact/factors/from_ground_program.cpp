@@ -1,6 +1,12 @@
+// From a ground program to a factor graph. `0.2::a; 0.3::b :- c.` becomes one variable with the values a, b and
+// neither, and one table that gives their weights for each value of c's variable. A recursive atom keeps its rules.
+//
+// Invariant: summed over the variables that the program does not name, the product of the factors is the weight of the
+// worlds that give the atoms those values and agree with the evidence.
 #include <map>
 
 #include "disjunctions.hpp"
+#include "exchangeable.hpp"
 #include "ground/families.hpp"
 #include "tabulation.hpp"
 
@@ -11,14 +17,16 @@ using Condition = FactorGraph::Condition;
 
 /// Gives each atom a condition on one variable. Families are taken in rounds, as soon as their parents are known,
 /// so that the values of one many-valued variable meet in one round.
-class Lowering {
+class FactorBuilder {
  public:
-  Lowering(const Problem& problem, Budget& budget)
+  FactorBuilder(const Problem& problem, const FactorOptions& options, Budget& budget)
       : problem_(problem),
+        options_(options),
         program_(problem.program),
         budget_(budget),
         recursion_(program_),
-        families_(problem, recursion_),
+        merges_atoms_(budget.shortcuts.allows("exclusive-atoms")),
+        families_(problem, recursion_, budget.shortcuts.allows("families")),
         kinship_(families_.kinship(recursion_)),
         tabulator_(graph_, program_.atom_count() + 1, budget),
         disjunctions_(graph_),
@@ -37,8 +45,14 @@ class Lowering {
     add_recursive_rules();
     add_evidence();
     add_queries();
+    if (options_.has_fixed_weights) count_exchangeable_variables(graph_, disjunctions_.pending(), budget_);
     disjunctions_.add_chains(budget_);
+    mark_indicated_variables();
     prune(graph_, budget_);
+    if (has_picked_) budget_.shortcuts.note("families");
+    if (has_merged_) budget_.shortcuts.note("exclusive-atoms");
+    if (checks_stages()) check_factor_graph(graph_);
+    budget_.display.show("factors", [&] { return text_of(graph_, budget_.display); });
     return std::move(graph_);
   }
 
@@ -69,7 +83,8 @@ class Lowering {
 
   void add_choice(const Choice& choice) {
     const Id variable = graph_.add_variable({choice.outcome_count, program_.atom(choice.first_outcome).name});
-    FactorGraph::Table table{{variable}};
+    graph_.variables[variable].is_late = choice.origin >= options_.first_indicator;
+    FactorGraph::Table table{.scope = {variable}, .child = variable};
     for (Id value = 0; value < choice.outcome_count; ++value) {
       conditions_[choice.first_outcome + value] = graph_.condition(variable, std::array{value});
       table.rows.push_back({value, weight_of(choice.first_outcome + value)});
@@ -85,6 +100,7 @@ class Lowering {
         const auto pick = std::ranges::find_if(body, [&](Literal literal) { return families_.picks(literal); });
         if (pick != body.end() && std::exchange(has_cause_[program_.atom(pick->atom()).choice], visit_) == visit_)
           continue;
+        has_picked_ |= pick != body.end();
         Cause& cause = family.causes.emplace_back();
         cause.gate.reserve(body.size());
         for (const Literal literal : body) {
@@ -188,10 +204,11 @@ class Lowering {
   }
 
   /// Adds each group to the latest one with the same key that never holds together with it.
+  /// This is the shortcut "exclusive-atoms". Condition: under no setting of the parents does a cause of both fire.
   template <typename Key>
   void merge(std::vector<Group>& groups, std::span<const Id> parents, Key key) {
     constexpr std::size_t kMostOpenGroups = 8;
-    if (groups.size() < 2) return;
+    if (groups.size() < 2 || !merges_atoms_) return;
     std::ranges::stable_sort(groups, {}, key);
     std::vector<Group> result;
     for (Group& group : groups) {
@@ -201,10 +218,11 @@ class Lowering {
                  return other.is_taken[entry.setting];
                });
       });
-      if (host == open.rend()) group.is_taken.resize(static_cast<std::size_t>(tabulator_.setting_count(parents)));
+      if (host == open.rend()) group.is_taken.resize(static_cast<std::size_t>(graph_.setting_count(parents)));
       for (const Tabulator::Entry& entry : group.entries)
         (host == open.rend() ? group : *host).is_taken[entry.setting] = true;
       if (host != open.rend()) {
+        has_merged_ = true;
         host->atoms.insert(host->atoms.end(), group.atoms.begin(), group.atoms.end());
         host->entries.insert(host->entries.end(), group.entries.begin(), group.entries.end());
         continue;
@@ -304,6 +322,16 @@ class Lowering {
     }
   }
 
+  /// So far only the indicators are late.
+  void mark_indicated_variables() {
+    std::vector<Id> indicated;
+    for (const FactorGraph::Table& table : graph_.tables) {
+      if (std::ranges::any_of(table.scope, [&](Id variable) { return graph_.variables[variable].is_late; }))
+        indicated.insert(indicated.end(), table.scope.begin(), table.scope.end());
+    }
+    for (const Id variable : indicated) graph_.variables[variable].is_late = true;
+  }
+
   /// Each value of a queried variable is weighed by a probe of value one.
   void add_queries() {
     Circuit& circuit = graph_.circuit;
@@ -312,7 +340,7 @@ class Lowering {
       const Condition condition = condition_of(literal);
       const auto [entry, is_new] = probe_lists.emplace(condition.variable, circuit.probes.size());
       if (is_new) {
-        FactorGraph::Table table{{condition.variable}};
+        FactorGraph::Table table{.scope = {condition.variable}, .has_probes = true};
         for (Id value = 0; value < graph_.variables[condition.variable].size; ++value) {
           const Id probe = circuit.add_scalar();
           circuit.accumulate(probe, Circuit::kOne);
@@ -329,9 +357,13 @@ class Lowering {
   }
 
   const Problem& problem_;
+  FactorOptions options_;
   const GroundProgram& program_;
   Budget& budget_;
   Recursion recursion_;
+  bool merges_atoms_;
+  bool has_merged_ = false;
+  bool has_picked_ = false;
   Families families_;
   std::vector<Id> kinship_;
   FactorGraph graph_;
@@ -346,6 +378,8 @@ class Lowering {
 
 }  // namespace
 
-FactorGraph factor_graph_of(const Problem& problem, Budget& budget) { return Lowering(problem, budget).run(); }
+FactorGraph factor_graph_of(const Problem& problem, const FactorOptions& options, Budget& budget) {
+  return FactorBuilder(problem, options, budget).run();
+}
 
 }  // namespace haply

@@ -20,7 +20,7 @@ class Pruner {
   }
 
   void run() {
-    drop_unsupported_values();
+    if (budget_.shortcuts.allows("arc-consistency")) drop_unsupported_values();
     if (contains(sizes_, Id{0})) {
       graph_.tables = {Table()};
       graph_.rules.clear();
@@ -64,6 +64,15 @@ class Pruner {
       }
       is_queued[queue.front()] = false;
     }
+    if (contains(numbers_, kNone)) budget_.shortcuts.note("arc-consistency");
+    for (const auto& [table, index] : lost_rows_) {
+      bool has_live_parents = true;
+      graph_.decode(*table, index, [&](Id variable, Id value) {
+        has_live_parents &= variable == table->child || number(variable, value) != kNone;
+      });
+      // The table has lost some of the weight that it gave its child.
+      if (has_live_parents) table->child = kNone;
+    }
   }
 
   void drop_rows(Table& table, Id visit) {
@@ -75,6 +84,7 @@ class Pruner {
         is_dead |= numbers_[places_.emplace_back(starts_[variable] + value)] == kNone;
       });
       if (!is_dead) std::ranges::for_each(places_, [&](std::size_t place) { supported_in_[place] = visit; });
+      if (is_dead && table.child != kNone) lost_rows_.emplace_back(&table, row.index);
       return is_dead;
     });
   }
@@ -100,6 +110,7 @@ class Pruner {
       }
     }
     std::erase_if(table.scope, [&](Id variable) { return sizes_[variable] == 1; });
+    if (!contains(table.scope, table.child)) table.child = kNone;
   }
 
   /// Returns whether the rule can still fire.
@@ -142,6 +153,7 @@ class Pruner {
   std::vector<Id> supported_in_;
   std::vector<Id> sizes_;
   std::vector<std::size_t> places_;
+  std::vector<std::pair<Table*, std::uint64_t>> lost_rows_;  ///< Of the tables that have a child.
 };
 
 }  // namespace

@@ -13,15 +13,9 @@ std::vector<Id> Tabulator::parents_of(std::span<const Cause> causes) {
   return parents;
 }
 
-double Tabulator::setting_count(std::span<const Id> parents) const {
-  double count = 1;
-  for (const Id parent : parents) count *= graph_.variables[parent].size;
-  return count;
-}
-
 bool Tabulator::is_compact(std::span<const Id> parents, std::size_t cause_count, std::size_t widest_gate) const {
-  return parents.size() <= 1 ||
-         (parents.size() <= widest_gate + 2 && setting_count(parents) <= 16.0 * static_cast<double>(cause_count) + 32);
+  return parents.size() <= 1 || (parents.size() <= widest_gate + 2 &&
+                                 graph_.setting_count(parents) <= 16.0 * static_cast<double>(cause_count) + 32);
 }
 
 std::vector<Id> Tabulator::atoms_of(Id pattern) const {
@@ -108,7 +102,7 @@ std::optional<Tabulator::Entries> Tabulator::tabulate(std::span<const Cause> cau
 
 std::vector<FactorGraph::Condition> Tabulator::define(std::span<const Id> atoms, Term name, std::span<const Id> parents,
                                                       const Entries& entries, bool coarsens) {
-  const auto settings = static_cast<std::uint64_t>(setting_count(parents));
+  const auto settings = static_cast<std::uint64_t>(graph_.setting_count(parents));
   KeyNumbering places;
   for (const Id atom : atoms) places.insert(atom);
   std::vector<std::pair<Id, Id>> holdings;
@@ -126,6 +120,7 @@ std::vector<FactorGraph::Condition> Tabulator::define(std::span<const Id> atoms,
   } else {
     FactorGraph::Table table{{parents.begin(), parents.end()}};
     table.scope.push_back(variable);
+    table.child = variable;
     KeyNumbering values;
     const auto add_row = [&](const Entry& entry) {
       const auto [value, is_new] = values.insert(entry.pattern);

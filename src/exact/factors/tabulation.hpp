@@ -35,7 +35,6 @@ class Tabulator {
 
   /// The variables in the gates, sorted.
   static std::vector<Id> parents_of(std::span<const Cause> causes);
-  [[nodiscard]] double setting_count(std::span<const Id> parents) const;
   /// Whether a table would be in proportion to the causes, and tie few variables that no gate ties.
   [[nodiscard]] bool is_compact(std::span<const Id> parents, std::size_t cause_count, std::size_t widest_gate) const;
   /// Nothing if there would be more than `most_patterns` under some setting.

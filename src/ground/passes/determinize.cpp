@@ -1,3 +1,10 @@
+// The shortcut "determinization": treats linear recursion as an automaton whose letters are the rest of each body, and
+// makes it deterministic by the subset construction. `path :- odd. path :- even.` over two mutually recursive
+// predicates becomes the plain closure.
+//
+// Condition: each body has at most one atom of its own loop. Then `s :- l, t.  s :- l, u.` says the same as `s :- l,
+// tu.`, where tu has the rules of both t and u, because "and" distributes over "or". The result is kept only if it is
+// smaller.
 #include "base/id_table.hpp"
 #include "simplify.hpp"
 
@@ -145,8 +152,8 @@ std::optional<Problem> determinize(const Problem& problem, const Recursion& recu
   // A letter may hold a state of its own set's component, which would make the recursion worse than it was.
   if (!result) return result;
   const Recursion after(result->program);
-  const bool is_better =
-      after.worst() <= recursion.worst() && after.recursive_atom_count() < recursion.recursive_atom_count();
+  const bool is_better = Recursion::includes(recursion.worst(), after.worst()) &&
+                         after.recursive_atom_count() < recursion.recursive_atom_count();
   return is_better ? std::move(result) : std::nullopt;
 }
 

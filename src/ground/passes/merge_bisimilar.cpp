@@ -1,3 +1,9 @@
+// The shortcut "bisimulation": merges recursive atoms that no unfolding of their rules can tell apart, such as p and q
+// in `p :- e.  p :- f, q.  q :- e.  q :- f, p.`
+//
+// It starts with all of them in one class, and splits classes by the bodies of their members, with each atom read as
+// its class (partition refinement). Condition: a round splits nothing. Then every step towards the well-founded model
+// treats the members of a class alike.
 #include "base/id_table.hpp"
 #include "definition.hpp"
 #include "simplify.hpp"

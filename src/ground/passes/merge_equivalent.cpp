@@ -1,8 +1,10 @@
+// The shortcut "equivalent-atoms": merges atoms that derive each other with no further condition, as the ends of a
+// certain edge do. With `a :- b. b :- a.` either holds wherever the other does, so one atom can have the rules of both.
 #include "simplify.hpp"
 
 namespace haply {
 
-std::optional<Problem> merge_equivalent(const Problem& problem) {
+std::optional<Problem> merge_equivalent(const Problem& problem, const Recursion& /*recursion*/, Budget& /*budget*/) {
   const GroundProgram& program = problem.program;
   Graph implied_by;
   for (Id atom = 0; atom < program.atom_count(); ++atom) {

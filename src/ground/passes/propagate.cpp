@@ -1,3 +1,9 @@
+// Constant propagation with structural hashing. `0::a. 0.5::b. p :- a. p :- b. q :- p, b.` leaves q as another name for
+// b.
+//
+// Invariant: the image of each atom that is done has the same well-founded truth in every world, or with
+// Preserving::Answers in every world that has weight and agrees with the observed outcomes. In a loop, the atoms that
+// hold even if all that is uncertain fails are true, and those that fail even if it all holds are false.
 #include "base/id_table.hpp"
 #include "definition.hpp"
 #include "simplify.hpp"

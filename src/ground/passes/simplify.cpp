@@ -1,20 +1,51 @@
 #include "simplify.hpp"
 
+#include <array>
+
+#include "base/pass_list.hpp"
+#include "ground/inspection.hpp"
+
 namespace haply {
 
+using PassFunction = std::optional<Problem>(const Problem& problem, const Recursion& recursion, Budget& budget);
+
+#define HAPLY_DECLARE_PASS(function, name, preserved, description) PassFunction function;
+HAPLY_SIMPLIFYING_PASSES(HAPLY_DECLARE_PASS)  // NOLINT(readability-redundant-declaration)
+#undef HAPLY_DECLARE_PASS
+
+namespace {
+
+struct SimplifyingPass {
+  PassFunction* run;
+  std::string_view name;
+  Preserving preserved;
+};
+
+#define HAPLY_LIST_PASS(function, name, preserved, description) SimplifyingPass{function, name, Preserving::preserved},
+constexpr std::array kSimplifyingPasses{HAPLY_SIMPLIFYING_PASSES(HAPLY_LIST_PASS)};
+#undef HAPLY_LIST_PASS
+
+}  // namespace
+
 Problem simplify(const Problem& problem, Preserving preserving, Budget& budget) {
-  Problem simple = propagate(problem, preserving, budget);
-  Recursion recursion(simple.program);
-  if (recursion.worst() == Recursion::Kind::None) return simple;
-  const auto adopt = [&](const std::optional<Problem>& rewritten) {
-    if (!rewritten) return;
-    simple = propagate(*rewritten, preserving, budget);
-    recursion = Recursion(simple.program);
+  const auto tidied = [&](const Problem& rough) {
+    if (checks_stages()) check_problem(rough, false);
+    Problem tidy = propagate(rough, preserving, budget);
+    if (checks_stages()) check_problem(tidy, true);
+    return tidy;
   };
-  adopt(merge_equivalent(simple));
-  adopt(determinize(simple, recursion, budget));
-  adopt(merge_bisimilar(simple, recursion, budget));
-  if (preserving == Preserving::Answers) adopt(tie_opposite_arcs(simple, recursion));
+  Problem simple = tidied(problem);
+  Recursion recursion(simple.program);
+  for (const SimplifyingPass& pass : kSimplifyingPasses) {
+    if (recursion.worst() == Recursion::Kind::None) break;
+    if (preserving == Preserving::Worlds && pass.preserved != Preserving::Worlds) continue;
+    if (!budget.shortcuts.allows(pass.name)) continue;
+    if (const std::optional<Problem> rewritten = pass.run(simple, recursion, budget)) {
+      budget.shortcuts.note(pass.name);
+      simple = tidied(*rewritten);
+      recursion = Recursion(simple.program);
+    }
+  }
   return simple;
 }
 

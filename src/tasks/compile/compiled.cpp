@@ -51,6 +51,7 @@ CompiledQueries run_compile(Context& context, const CompileOptions& options) {
   std::vector<Id> slots(ground.atom_count());
   for (const Id choice : choices) {
     const auto [first, count, origin] = ground.choice(choice);
+    const double rest = ground.atom(first + count - 1).weight;
     const Id first_fact = size_of(data->facts);
     for (Id outcome = first; outcome < first + count; ++outcome) {
       const Atom& atom = ground.atom(outcome);
@@ -58,7 +59,7 @@ CompiledQueries run_compile(Context& context, const CompileOptions& options) {
       if (atom.name) data->facts.push_back({program.write(atom.name), atom.weight, data->groups.size()});
       ground.set_weight(outcome, 1.0 / count);
     }
-    data->groups.push_back({first_fact, size_of(data->facts) - first_fact, !ground.atom(first + count - 1).name});
+    data->groups.push_back({first_fact, size_of(data->facts) - first_fact, !ground.atom(first + count - 1).name, rest});
   }
   asked.assign(problem.queries.begin(), problem.queries.begin() + size_of(data->queries));
   problem.queries.erase(problem.queries.begin(), problem.queries.begin() + size_of(asked));

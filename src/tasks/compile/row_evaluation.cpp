@@ -2,6 +2,8 @@
 
 #include <fmt/core.h>
 
+#include <cfenv>
+
 #include "base/parallel.hpp"
 #include "circuit/vector_widths.hpp"
 #include "tasks/context.hpp"
@@ -18,7 +20,8 @@ HAPLY_FOR_EACH_VECTOR_WIDTH void sweep_duals(const Tape& tape, Dual<Lanes>* valu
   tape.backward(values, derivatives);
 }
 
-/// Evaluates eight rows at once, and again one by one in Reals where the evidence is too unlikely for doubles.
+/// Evaluates eight rows at once, and again one by one in Reals where doubles underflow and a result is small enough to
+/// show it.
 class RowEvaluator {
  public:
   RowEvaluator(const Data& data, const CompiledQueries::Batch& batch, std::span<const double> factors,
@@ -43,9 +46,17 @@ class RowEvaluator {
     first_ = first;
     const std::size_t count = std::min<std::size_t>(Lanes::kCount, batch_.size - first);
     read_rows();
-    gradients_.empty() ? evaluate() : differentiate();
+    if (gradients_.empty()) {
+      evaluate();
+    } else {
+      differentiate();
+    }
+    const bool has_underflowed = std::fetestexcept(FE_UNDERFLOW) != 0;
+    if (has_underflowed) std::feclearexcept(FE_UNDERFLOW);
     for (Id lane = 0; lane < count; ++lane) {
-      if (evidence_.values[lane] < 1e-200) run_alone(lane);
+      const double evidence = evidence_.values[lane];
+      const auto is_near_underflow = [&](const Lanes& answer) { return answer.values[lane] * evidence < 1e-280; };
+      if (evidence < 1e-200 || (has_underflowed && std::ranges::any_of(answers_, is_near_underflow))) run_alone(lane);
     }
     if (!gradients_.empty()) derive_by_facts();
     for (Id lane = 0; lane < count; ++lane) {
@@ -79,14 +90,14 @@ class RowEvaluator {
       }
     }
     for (Id group = 0; group < data_.groups.size(); ++group) {
-      const auto [first, count, has_rest] = data_.groups[group];
+      const auto [first, count, has_rest, rest] = data_.groups[group];
       Lanes& total = totals_[group] = Lanes();
       for (Id i = first; i < first + count; ++i) total += slots_[i];
       for (Id lane = 0; lane < Lanes::kCount; ++lane) {
         bool is_valid = total.values[lane] <= 1 + 1e-6 && (has_rest || total.values[lane] > 0);
         for (Id i = first; i < first + count; ++i) is_valid &= slots_[i].values[lane] >= 0;
         if (!is_valid) refuse_weights(row(lane), first);
-        slots_[width_ + group].values[lane] = std::max(0.0, 1 - total.values[lane]);
+        slots_[width_ + group].values[lane] = batch_.weights.empty() ? rest : std::max(0.0, 1 - total.values[lane]);
       }
       for (Id i = first; i < first + count && !has_rest; ++i) slots_[i].values /= total.values;
     }
@@ -144,7 +155,7 @@ class RowEvaluator {
   /// What a fact gains, the rest of its choice gives up, or else all its heads in proportion.
   void derive_by_facts() {
     for (Id group = 0; group < data_.groups.size(); ++group) {
-      const auto [first, count, has_rest] = data_.groups[group];
+      const auto [first, count, has_rest, rest] = data_.groups[group];
       Lanes given_up = has_rest ? by_slot_[width_ + group] : Lanes();
       for (Id i = first; i < first + count && !has_rest; ++i) given_up += slots_[i] * by_slot_[i];
       for (Id i = first; i < first + count; ++i) {

@@ -10,6 +10,7 @@ struct CompiledQueries::Data {
     Id first_fact;
     Id fact_count;
     bool has_rest;
+    double rest;  ///< In the model. Near 0 it is more precise than 1 less the facts.
   };
 
   std::vector<std::string> queries;

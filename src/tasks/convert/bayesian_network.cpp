@@ -212,9 +212,14 @@ class BayesianNetwork {
   void add_choice(Id choice) {
     const auto [first, count, origin] = ground_.choice(choice);
     std::vector<double> weights{0};
-    for (Id outcome = first; outcome < first + count; ++outcome)
-      ground_.atom(outcome).name ? weights.push_back(ground_.atom(outcome).weight)
-                                 : void(weights[0] = ground_.atom(outcome).weight);
+    for (Id outcome = first; outcome < first + count; ++outcome) {
+      const Atom& atom = ground_.atom(outcome);
+      if (atom.name) {
+        weights.push_back(atom.weight);
+      } else {
+        weights[0] = atom.weight;
+      }
+    }
     const Id node = add_clause(gates_[choice].value_or(std::vector<Literal>()), weights);
     for (Id i = 0; i < count; ++i) conditions_[first + i] = {node, i + 1 < weights.size() ? i + 1 : 0};
   }

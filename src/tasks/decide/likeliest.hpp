@@ -18,6 +18,9 @@ struct Valuation {
   std::vector<Id> outcomes;  ///< Of a whole world: by choice.
 };
 
+/// The outcome of most weight, or of least weight above 0. Among equals it is the last.
+Id likeliest_outcome(const GroundProgram& program, Id choice, bool wants_least);
+
 // Both may throw ImpossibleEvidence and UndefinedAtom.
 
 /// The likeliest, or the least likely but possible, outcomes of all the problem's choices under which its evidence

@@ -1,3 +1,5 @@
+// The most probable explanation: the circuit of the evidence, evaluated with max in place of plus on logarithms, and
+// followed back down along its best terms.
 #include "circuit/traceback.hpp"
 #include "exact/exact.hpp"
 #include "likeliest.hpp"
@@ -28,6 +30,17 @@ std::optional<std::vector<Id>> best_term(const Circuit& circuit,
   return outcomes;
 }
 
+Id likeliest_outcome(const GroundProgram& program, Id choice, bool wants_least) {
+  const auto [first, count, origin] = program.choice(choice);
+  Id best = first;
+  for (Id outcome = first; outcome < first + count; ++outcome) {
+    const double weight = program.atom(outcome).weight;
+    const double record = program.atom(best).weight;
+    if (weight > 0 && (record == 0 || (wants_least ? weight <= record : weight >= record))) best = outcome;
+  }
+  return best;
+}
+
 Valuation likeliest_world(Problem problem, bool wants_least, Budget& budget) {
   GroundProgram& program = problem.program;
   program.renew_origins();
@@ -36,11 +49,8 @@ Valuation likeliest_world(Problem problem, bool wants_least, Budget& budget) {
     return weight == 0 ? -HUGE_VAL : wants_least ? -std::log(weight) : std::log(weight);
   };
   Valuation world;
-  for (Id choice = 0; choice < program.choice_count(); ++choice) {
-    const auto [first, count, origin] = program.choice(choice);
-    Id& best = world.outcomes.emplace_back(first);
-    for (Id outcome = first; outcome < first + count; ++outcome) best = score(outcome) >= score(best) ? outcome : best;
-  }
+  for (Id choice = 0; choice < program.choice_count(); ++choice)
+    world.outcomes.push_back(likeliest_outcome(program, choice, wants_least));
   // Scored against its choice's best outcome, a choice that a term leaves out counts as that one.
   const auto regret = [&](const Circuit::Input& input) {
     return score(input.outcome) - score(world.outcomes[program.atom(input.outcome).choice]);
@@ -54,6 +64,7 @@ Valuation likeliest_world(Problem problem, bool wants_least, Budget& budget) {
     world.probability *= program.atom(outcome).weight;
     program.settle(outcome);
   }
+  if (problem.queries.empty()) return world;
   for (const Real truth : solve_exactly(problem, {}, budget).probabilities) world.queries.push_back(!truth.is_zero());
   return world;
 }

@@ -1,4 +1,9 @@
+// Branch and bound over policies. Invariant: a set of policies is skipped only if a bound shows that none of them leads
+// the incumbent by more than rounding. Each bound is a shortcut, with its condition beside it.
 #include "policy_search.hpp"
+
+#include <limits>
+#include <numeric>
 
 #include "base/id_table.hpp"
 #include "exact/strategies.hpp"
@@ -20,10 +25,19 @@ class GroupSearch {
   void run() {
     // Tables pay where many decisions are loosely linked.
     constexpr std::size_t kFewDecisions = 30;
-    const bool is_concave = score_.has_diminishing_returns() &&
+    const Shortcuts& shortcuts = budget_.shortcuts;
+    const bool is_concave = score_.has_diminishing_returns() && shortcuts.allows("concave-relaxation") &&
                             std::ranges::all_of(decisions_, [&](Id decision) { return score_.may_fail(decision); });
-    if (!score_.is_additive() || (is_concave && decisions_.size() <= kFewDecisions) || !eliminate()) {
-      is_concave ? follow_tangents() : score_.has_diminishing_returns() ? narrow() : branch();
+    const bool suits_tables = score_.is_additive() && !(is_concave && decisions_.size() <= kFewDecisions);
+    if (suits_tables && shortcuts.allows("policy-tables") && eliminate()) {
+      shortcuts.note("policy-tables");
+    } else if (is_concave) {
+      shortcuts.note("concave-relaxation");
+      follow_tangents();
+    } else if (score_.has_diminishing_returns() && shortcuts.take("diminishing-returns")) {
+      narrow();
+    } else {
+      branch(shortcuts.take("policy-bounds"));
     }
     for (const Id decision : decisions_) score_.set(decision, best_.policy[decision]);
   }
@@ -82,10 +96,10 @@ class GroupSearch {
     return true;
   }
 
-  /// Branch and bound, on the decisions with the most terms first.
-  void branch() {
+  /// Branches on the decisions with the most terms first. The score of a policy with open decisions is the bound.
+  void branch(bool uses_bounds) {
     struct Branch {
-      double bound;
+      double lead;  ///< Over the incumbent of its time, which is no better than later ones.
       Id depth;
       Id value;
     };
@@ -94,20 +108,25 @@ class GroupSearch {
     for (std::vector<Branch> stack{{HUGE_VAL, 0, 0}}; !stack.empty();) {
       const Branch next = stack.back();
       stack.pop_back();
-      if (!best_.may_lose_to(next.bound)) continue;
+      if (uses_bounds && next.lead <= 0) continue;
       while (depth > next.depth) score_.set(decisions_[--depth], kNone);
       if (next.depth > 0) score_.set(decisions_[next.depth - 1], next.value);
       if (next.depth == decisions_.size()) {
         best_.offer(score_);
+        depth = next.depth;
+        continue;
+      }
+      if (uses_bounds && best_.lead_of(score_.parts()) <= 0) {
+        depth = next.depth;
         continue;
       }
       depth = next.depth + 1;
       const Id count = score_.option_count(decisions_[next.depth]);
       for (Id value = 0; value < count; ++value) {
         score_.set(decisions_[next.depth], value);
-        stack.push_back({score_.total(), depth, value});
+        stack.push_back({best_.lead_of(score_.parts()), depth, value});
       }
-      std::ranges::stable_sort(std::span(stack).last(count), {}, &Branch::bound);
+      std::ranges::stable_sort(std::span(stack).last(count), {}, &Branch::lead);
     }
   }
 
@@ -121,10 +140,12 @@ class GroupSearch {
         for (Id i = 0; i < policy.size(); ++i) score_.set(decisions_[i], policy[i] == kNone ? open_value : policy[i]);
         std::vector<double> gains = score_.gains(decisions_);
         best_.offer(score_);
-        return std::pair(score_.total(), std::move(gains));
+        return std::pair(score_.parts(), std::move(gains));
       };
-      const auto [least_score, high] = look(Left);
-      const auto [most_score, low] = look(Taken);
+      const auto [with_fewest, high] = look(Left);
+      const auto [with_most, low] = look(Taken);
+      const double least_score = best_.lead_of(with_fewest);
+      const double most_score = best_.lead_of(with_most);
       double bound = HUGE_VAL;
       for (int tenths = 0; tenths <= 10; ++tenths) {
         const double share = tenths / 10.0;
@@ -133,7 +154,7 @@ class GroupSearch {
           mixed += policy[i] == kNone ? std::max(share * high[i], (share - 1) * low[i]) : 0;
         bound = std::min(bound, mixed);
       }
-      if (!best_.may_lose_to(bound) || !contains(policy, kNone)) continue;
+      if (bound <= 0 || !contains(policy, kNone)) continue;
       const Policy before = policy;
       Id pivot = kNone;
       for (Id i = 0; i < policy.size(); ++i) {
@@ -164,10 +185,10 @@ class GroupSearch {
         if (policy[i] == kNone) open.push_back(i);
       }
       const std::vector<double> parts = select(all_parts, open);
-      double bound = score_.tangent(select(decisions_, open), parts, slopes);
+      double bound = best_.lead_of(score_.tangent(select(decisions_, open), parts, slopes));
       double moved = 0;
       double bent = 0;
-      double steepest = 1e-300;
+      double steepest = std::numeric_limits<double>::min();
       for (Id j = 0; j < open.size(); ++j) {
         bound += std::max(slopes[j], 0.0) - slopes[j] * parts[j];
         const double move = parts[j] - std::exchange(last_parts[open[j]], parts[j]);
@@ -175,12 +196,12 @@ class GroupSearch {
         bent += move * (std::exchange(last_slopes[open[j]], slopes[j]) - slopes[j]);
         steepest = std::max(steepest, std::abs(slopes[j]));
       }
-      if (!best_.may_lose_to(bound)) return false;
+      if (bound <= 0) return false;
       // Barzilai and Borwein's step.
       const double stride = bent > 0 ? moved / bent : 0.25 / steepest;
       for (Id j = 0; j < open.size(); ++j) {
         all_parts[open[j]] = std::clamp(parts[j] + stride * slopes[j], 0.0, 1.0);
-        if (!best_.may_lose_to(bound - std::abs(slopes[j]))) policy[open[j]] = slopes[j] > 0 ? Taken : Left;
+        if (bound <= std::abs(slopes[j])) policy[open[j]] = slopes[j] > 0 ? Taken : Left;
       }
     }
     return true;
@@ -211,34 +232,55 @@ class GroupSearch {
   Budget& budget_;
 };
 
+/// Changes one decision at a time while that gains, starting from the score's policy.
+void climb_hill(Score& score, Incumbent& best) {
+  const Id count = size_of(score.policy());
+  Incumbent own;
+  own.offer(score);
+  best.offer(score);
+  for (Id decision = 0, unchanged = 0; unchanged < count; decision = (decision + 1) % count, ++unchanged) {
+    for (Id value = 0; value < score.option_count(decision); ++value) {
+      if (value == own.policy[decision]) continue;
+      score.set(decision, value);
+      if (!own.offer(score)) continue;
+      best.offer(score);
+      unchanged = 0;
+    }
+    score.set(decision, own.policy[decision]);
+  }
+}
+
 }  // namespace
 
+double Incumbent::score() const { return std::accumulate(parts.begin(), parts.end(), 0.0); }
+
+double Incumbent::lead_of(const ScoreParts& rival) const {
+  constexpr double kRounding = 1e-13;
+  if (std::isinf(rival[0])) return -HUGE_VAL;
+  if (std::isinf(parts[0])) return HUGE_VAL;
+  double lead = 0;
+  for (std::size_t i = 1; i < parts.size(); ++i) {
+    if (rival[i] != parts[i])
+      lead += rival[i] - parts[i] - kRounding * std::max(std::abs(rival[i]), std::abs(parts[i]));
+  }
+  return lead;
+}
+
 bool Incumbent::offer(Score& candidate) {
-  const double total = candidate.total();
-  if (policy.size() == candidate.policy().size() && !may_lose_to(total)) return false;
+  const ScoreParts& rival = candidate.parts();
+  if (policy.size() == candidate.policy().size() && lead_of(rival) <= 0) return false;
   policy = candidate.policy();
-  score = total;
+  parts = rival;
   return true;
 }
 
 void climb_hills(Score& score, std::size_t runs, std::uint64_t seed, Incumbent& best) {
-  const Id count = size_of(score.policy());
   for (std::size_t run = 0; run < runs; ++run) {
     Random random(seed, run);
-    for (Id decision = 0; decision < count; ++decision)
+    for (Id decision = 0; decision < score.policy().size(); ++decision)
       score.set(decision,
                 run == 0 ? score.idle_option(decision) : static_cast<Id>(random() % score.option_count(decision)));
-    Incumbent own;
-    own.offer(score);
-    best.offer(score);
-    for (Id decision = 0, unchanged = 0; unchanged < count; decision = (decision + 1) % count, ++unchanged) {
-      for (Id value = 0; value < score.option_count(decision); ++value) {
-        if (value == own.policy[decision]) continue;
-        score.set(decision, value);
-        if (own.offer(score)) best.offer(score), unchanged = 0;
-      }
-      score.set(decision, own.policy[decision]);
-    }
+    climb_hill(score, best);
   }
 }
 
@@ -248,25 +290,27 @@ void find_optimum(Score& score, Incumbent& best, Budget& budget) {
   for (Id term = 0; term < score.term_count(); ++term) {
     for (const Id decision : score.decisions_of(term)) linked.unite(decision, score.decisions_of(term)[0]);
   }
+  // The shortcut "independent-decisions". Condition: the score is a sum, and no term has decisions of two groups.
+  const bool splits = score.is_additive() && budget.shortcuts.allows("independent-decisions");
   std::vector<std::pair<Id, Id>> keyed;
-  for (Id decision = 0; decision < count; ++decision)
-    keyed.emplace_back(score.is_additive() ? linked.find(decision) : 0, decision);
+  for (Id decision = 0; decision < count; ++decision) keyed.emplace_back(splits ? linked.find(decision) : 0, decision);
   const auto groups = Lists<Id>::group(count, keyed);
+  if (count > 0 && groups[0].size() < count) budget.shortcuts.note("independent-decisions");
   adopt(score, best.policy);
   for (Id group = 0; group < groups.size(); ++group) {
     if (!groups[group].empty()) GroupSearch(score, groups[group], best, budget).run();
   }
+  // Tables add up their terms before they compare them, which can hide a gain that is tiny beside the rest.
+  climb_hill(score, best);
 }
 
 void prefer_inaction(Score& score, Incumbent& best) {
   adopt(score, best.policy);
   for (Id decision = 0; decision < best.policy.size(); ++decision) {
     score.set(decision, score.idle_option(decision));
-    const Incumbent idle{{}, score.total()};
-    if (!idle.may_lose_to(best.score)) best.policy[decision] = score.idle_option(decision);
+    if (Incumbent idle{score.policy(), score.parts()}; idle.lead_of(best.parts) <= 0) best = std::move(idle);
     score.set(decision, best.policy[decision]);
   }
-  best.score = score.total();
 }
 
 }  // namespace haply

@@ -7,13 +7,14 @@ namespace haply {
 /// The best policy so far. The searches keep it up to date, so that it is of use at a limit.
 struct Incumbent {
   Policy policy;
-  double score = -HUGE_VAL;
+  ScoreParts parts{-HUGE_VAL};
 
-  /// Takes the score's policy if that is better by more than rounding.
+  [[nodiscard]] double score() const;
+  /// By how much some parts surely exceed its own: the sum of their differences, less what rounding may have put into
+  /// those that differ. It is relative throughout, so utilities may have any scale.
+  [[nodiscard]] double lead_of(const ScoreParts& rival) const;
+  /// Takes the score's policy if that leads.
   bool offer(Score& candidate);
-  [[nodiscard]] bool may_lose_to(double bound) const {
-    return bound > score + (std::isinf(score) ? 0 : 1e-11 * (1 + std::abs(score)));
-  }
 };
 
 /// Changes one decision at a time while that gains: first from no action, then from random policies.

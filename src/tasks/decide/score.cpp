@@ -1,11 +1,14 @@
 #include "score.hpp"
 
+#include <cfenv>
+
 #include "exact/exact.hpp"
 #include "ground/passes/relax.hpp"
 #include "ground/passes/simplify.hpp"
 
 // Each option of a decision gets a switch that says whether it may be taken. With the switches of all open options on,
-// what is possibly true bounds what any policy can make true. With one on for each decision, it is what is true.
+// what is possibly true bounds the gains of any policy from above, and what is surely true bounds its costs from below.
+// With one on for each decision, both are what is true.
 
 namespace haply {
 namespace {
@@ -41,7 +44,11 @@ std::vector<double> chances_of_success(const Problem& problem, const std::vector
       for (const Literal literal : body) {
         if (!is_private(literal)) continue;
         const Atom& fact = program.atom(literal.atom());
-        is_decision[fact.choice] ? void(action = fact.choice) : void(chance *= fact.weight);
+        if (is_decision[fact.choice]) {
+          action = fact.choice;
+        } else {
+          chance *= fact.weight;
+        }
       }
       if (action != kNone && chance > 0) chances[action] = chance;
     }
@@ -51,21 +58,30 @@ std::vector<double> chances_of_success(const Problem& problem, const std::vector
 
 /// Only the weights of the switches change, so opposite arcs of any other facts may be tied.
 Problem with_tied_arcs(Problem problem, std::span<const Id> switches, Budget& budget) {
+  if (!budget.shortcuts.allows("opposite-arcs")) return problem;
   const std::size_t query_count = problem.queries.size();
   // What is asked is never tied.
   for (const Id on : switches) {
     if (on != kNone) problem.queries.push_back(Literal::of(on));
   }
   const Problem simple = simplify(problem, Preserving::Worlds, budget);
-  problem = tie_opposite_arcs(simple, Recursion(simple.program)).value_or(problem);
+  if (std::optional<Problem> tied = tie_opposite_arcs(simple, Recursion(simple.program), budget)) {
+    budget.shortcuts.note("opposite-arcs");
+    problem = std::move(*tied);
+  }
   problem.queries.resize(query_count);
   return problem;
 }
 
 }  // namespace
 
+Id idle_option_of(const GroundProgram& program, Id choice) {
+  const auto [first, count, origin] = program.choice(choice);
+  return program.atom(first + count - 1).name ? 0 : count - 1;
+}
+
 Score::Score(const DecisionProblem& source, bool prefers_small_terms, Budget& budget)
-    : budget_(budget), policy_(source.decisions.size(), kNone), may_underflow_(!source.problem.evidence.empty()) {
+    : budget_(budget), policy_(source.decisions.size(), kNone) {
   const GroundProgram& program = source.problem.program;
   std::vector<bool> is_decision(program.choice_count());
   for (const Id choice : source.decisions) is_decision[choice] = true;
@@ -75,29 +91,40 @@ Score::Score(const DecisionProblem& source, bool prefers_small_terms, Budget& bu
   const bool steers_evidence = std::ranges::any_of(
       source.problem.evidence, [&](Literal literal) { return relaxation.hangs_on_unknown(literal); });
   std::vector<Literal> sure_evidence;
+  std::vector<Literal> possible_evidence;
   for (const Literal literal : source.problem.evidence) {
-    relaxed.evidence.push_back(relaxation.image(literal, Outlook::Possible));
+    possible_evidence.push_back(relaxation.image(literal, Outlook::Possible));
     sure_evidence.push_back(relaxation.image(literal, Outlook::Sure));
   }
-  const Literal condition = steers_evidence ? relaxed.program.conjoin(std::exchange(relaxed.evidence, {})) : kAlways;
+  if (!steers_evidence) relaxed.evidence = possible_evidence;
 
-  // A cost is a gain for the opposite, less a constant.
+  struct Side {
+    double sign;
+    Outlook outlook;
+    Literal condition;
+    std::vector<Literal> queries;
+    std::vector<double> utilities;
+  };
+  std::array sides{Side{1, Outlook::Possible, relaxed.program.conjoin(possible_evidence)},
+                   Side{-1, Outlook::Sure, relaxed.program.conjoin(sure_evidence)}};
   Problem gains{program};
-  std::vector<double> utilities;
   std::vector<double> direct(program.atom_count());
   for (Id i = 0; i < source.utilities.size(); ++i) {
     const double utility = source.utilities[i];
     const Literal literal = source.problem.queries[i];
     if (const Atom& atom = program.atom(literal.atom()); atom.is_outcome() && is_decision[atom.choice]) {
-      direct[literal.atom()] += literal.negated() ? -utility : utility;
-      constant_ += literal.negated() ? utility : 0;
+      const auto [first, count, origin] = program.choice(atom.choice);
+      for (Id option = first; option < first + count; ++option) {
+        if ((option == literal.atom()) != literal.negated()) direct[option] += utility;
+      }
       continue;
     }
-    constant_ += std::min(utility, 0.0);
-    most_ += utilities.emplace_back(std::abs(utility));
-    const Literal image =
-        relaxation.image(gains.queries.emplace_back(literal.negated_if(utility < 0)), Outlook::Possible);
-    relaxed.queries.push_back(steers_evidence ? relaxed.program.conjoin(std::array{image, condition}) : image);
+    // But for a constant, a cost is a gain for the opposite.
+    gains.queries.push_back(literal.negated_if(utility < 0));
+    Side& side = sides[utility < 0 ? 1 : 0];
+    const Literal image = relaxation.image(literal, side.outlook);
+    side.queries.push_back(steers_evidence ? relaxed.program.conjoin(std::array{image, side.condition}) : image);
+    side.utilities.push_back(std::abs(utility));
   }
   relaxed.program.renew_origins();
   std::vector<Role> roles(relaxed.program.atom_count());
@@ -108,18 +135,25 @@ Score::Score(const DecisionProblem& source, bool prefers_small_terms, Budget& bu
   for (const Id choice : source.decisions) {
     const auto [first, count, origin] = program.choice(choice);
     const Id decision = direct_.add(std::span(direct).subspan(first, count));
-    idle_.push_back(program.atom(first + count - 1).name ? 0 : count - 1);
+    idle_.push_back(idle_option_of(program, choice));
     has_diminishing_returns_ = has_diminishing_returns_ && program.is_fact(first);
     for (Id option = 0; option < count; ++option) {
       if (const Id on = switches.switches()[first + option]; on != kNone)
         std::tie(roles[on], roles[on + 1]) = std::pair(Role{decision, option, true}, Role{decision, option, false});
     }
   }
-  add_terms(with_tied_arcs(relaxed, switches.switches(), budget), utilities, roles, prefers_small_terms);
-  if (steers_evidence) {
-    evidence_ = term_of(compile(Extractor(relaxed.program).extract({}, sure_evidence), budget), {}, roles);
-    evidence_->is_evidence = true;
+  Extractor extractor(relaxed.program);
+  if (solve_exactly(extractor.extract({}, relaxed.evidence), {}, budget).evidence.is_zero()) throw ImpossibleEvidence();
+  for (const Side& side : sides) {
+    if (side.queries.empty()) continue;
+    add_terms(with_tied_arcs({relaxed.program, side.queries, relaxed.evidence}, switches.switches(), budget),
+              side.utilities, side.sign, roles, prefers_small_terms);
   }
+  if (steers_evidence) {
+    for (const std::vector<Literal>& evidence : {sure_evidence, possible_evidence})
+      evidence_.emplace_back(term_of(compile(extractor.extract({}, evidence), budget), {}, roles)).is_evidence = true;
+  }
+  std::feclearexcept(FE_UNDERFLOW);
   std::vector<std::pair<Id, Id>> keyed;
   for (Id term = 0; term < terms_.size(); ++term) {
     for (const Id decision : terms_[term].decisions) keyed.emplace_back(decision, term);
@@ -127,8 +161,8 @@ Score::Score(const DecisionProblem& source, bool prefers_small_terms, Budget& bu
   terms_of_ = Lists<Id>::group(size_of(policy_), keyed);
 }
 
-void Score::add_terms(const Problem& relaxed, std::span<const double> utilities, const std::vector<Role>& roles,
-                      bool prefers_small_terms) {
+void Score::add_terms(const Problem& relaxed, std::span<const double> utilities, double sign,
+                      const std::vector<Role>& roles, bool prefers_small_terms) {
   constexpr Id kFewSwitches = 12;
   Extractor extractor(relaxed.program);
   const auto part_of = [&](Id query) { return extractor.extract({&relaxed.queries[query], 1}, relaxed.evidence); };
@@ -140,12 +174,9 @@ void Score::add_terms(const Problem& relaxed, std::span<const double> utilities,
            }) <= kFewSwitches;
   };
   const std::vector<Id> queries = identity(size_of(relaxed.queries));
-  if (!relaxed.evidence.empty() &&
-      solve_exactly(extractor.extract({}, relaxed.evidence), {}, budget_).evidence.is_zero())
-    throw ImpossibleEvidence();
   const auto add = [&](const std::vector<Circuit>& circuits, std::span<const double> own_utilities) {
     for (const Circuit& circuit : circuits) {
-      if (!circuit.queries.empty()) terms_.push_back(term_of({&circuit, 1}, own_utilities, roles));
+      if (!circuit.queries.empty()) terms_.emplace_back(term_of({&circuit, 1}, own_utilities, roles)).sign = sign;
     }
   };
   try {
@@ -166,6 +197,7 @@ Score::Term Score::term_of(std::span<const Circuit> circuits, std::span<const do
   }
   sort_unique(term.decisions);
   for (Id query = 0; query < term.tape.places.size(); ++query) {
+    term.most += utilities[term.tape.places[query]];
     for (const Id probe : term.tape.probes[query])
       term.roles[probe - Tape::kFirstLeaf].utility += utilities[term.tape.places[query]];
   }
@@ -175,7 +207,7 @@ Score::Term Score::term_of(std::span<const Circuit> circuits, std::span<const do
 void Score::set(Id decision, Id value) {
   if (std::exchange(policy_[decision], value) == value) return;
   for (const Id term : terms_of_[decision]) terms_[term].value.reset();
-  if (evidence_) evidence_->value.reset();
+  for (Term& term : evidence_) term.value.reset();
 }
 
 template <typename Number>
@@ -190,26 +222,34 @@ const Dual<Number>& Score::evaluate(const Term& term, std::vector<Dual<Number>>&
   });
 }
 
+bool Score::needs_reals() {
+  has_underflowed_ = has_underflowed_ || std::fetestexcept(FE_UNDERFLOW) != 0;
+  return has_underflowed_;
+}
+
 Real Score::weigh(Term& term) {
+  if (term.value) return *term.value;
   const auto of = [&](const auto& root) { return term.is_evidence ? Real(root.value) : Real(root.slope) / root.value; };
-  if (!term.value) term.value = may_underflow_ ? of(evaluate(term, wide_values_)) : of(evaluate(term, values_));
+  if (!has_underflowed_) term.value = of(evaluate(term, values_));
+  if (needs_reals()) term.value = of(evaluate(term, wide_values_));
   return *term.value;
 }
 
-double Score::total() {
+const ScoreParts& Score::parts() {
   ++evaluations_;
-  budget_.spend(1 + (terms_.size() + policy_.size()) / 2);
-  Real sum;
-  for (Term& term : terms_) sum += weigh(term);
-  if (evidence_) {
-    const Real evidence = weigh(*evidence_);
-    if (evidence.is_zero() && !contains(policy_, kNone)) return -HUGE_VAL;
-    sum = evidence.is_zero() ? most_ : std::min(sum / evidence, Real(most_));
+  budget_.spend(1 + terms_.size() + policy_.size());
+  const Real sure = is_additive() ? 1 : weigh(evidence_[0]);
+  const Real possible = is_additive() ? 1 : weigh(evidence_[1]);
+  parts_.assign(1, possible.is_zero() ? -HUGE_VAL : 0);
+  for (Term& term : terms_) {
+    const Real evidence = term.sign > 0 ? sure : possible;
+    const Real size = evidence.is_zero() ? term.most : std::min(weigh(term) / evidence, Real(term.most));
+    parts_.push_back(term.sign * size.to_double());
   }
-  double total = constant_ + sum.to_double();
   for (Id decision = 0; decision < policy_.size(); ++decision)
-    total += policy_[decision] == kNone ? std::ranges::max(direct_[decision]) : direct_[decision][policy_[decision]];
-  return total;
+    parts_.push_back(policy_[decision] == kNone ? std::ranges::max(direct_[decision])
+                                                : direct_[decision][policy_[decision]]);
+  return parts_;
 }
 
 std::vector<double> Score::gains(std::span<const Id> decisions) {
@@ -224,18 +264,23 @@ std::vector<double> Score::gains(std::span<const Id> decisions) {
     const auto root = evaluate(term, values);
     term.value = Real(root.slope) / root.value;
     const auto by_leaf = term.tape.differentiate(values, derivatives);
+    if (std::is_same_v<decltype(root.value), double> && needs_reals()) return false;
     for (Id leaf = 0; leaf < term.roles.size(); ++leaf) {
       const Role& role = term.roles[leaf];
       if (role.decision != kNone)
-        gains[role.decision] += (role.is_on ? 1 : -1) * (Real(by_leaf[leaf].slope) / root.value).to_double();
+        gains[role.decision] +=
+            (role.is_on ? term.sign : -term.sign) * (Real(by_leaf[leaf].slope) / root.value).to_double();
     }
+    return true;
   };
-  for (const Id term : touched)
-    may_underflow_ ? add(terms_[term], wide_values_, wide_derivatives_) : add(terms_[term], values_, derivatives_);
+  for (const Id term : touched) {
+    if (has_underflowed_ || !add(terms_[term], values_, derivatives_))
+      add(terms_[term], wide_values_, wide_derivatives_);
+  }
   return select(gains, decisions);
 }
 
-double Score::tangent(std::span<const Id> open, std::span<const double> parts, std::vector<double>& slopes) {
+ScoreParts Score::tangent(std::span<const Id> open, std::span<const double> parts, std::vector<double>& slopes) {
   const auto weigh_open = [&](Id decision, double weight) {
     open_weights_[decision] = weight;
     for (const Id term : terms_of_[decision]) terms_[term].value.reset();
@@ -244,11 +289,11 @@ double Score::tangent(std::span<const Id> open, std::span<const double> parts, s
   for (Id i = 0; i < open.size(); ++i)
     weigh_open(open[i], std::min(1.0, -std::expm1(rate_of(open[i]) * parts[i]) / successes_[open[i]]));
   slopes = gains(open);
-  double value = total();
+  ScoreParts value = this->parts();
   for (Id i = 0; i < open.size(); ++i) {
     const Id decision = open[i];
     const double price = direct_[decision][0] - direct_[decision][1];
-    value += price * parts[i] - std::max(price, 0.0);
+    value[1 + terms_.size() + decision] = direct_[decision][1] + price * parts[i];
     slopes[i] =
         price - (slopes[i] - price) * rate_of(decision) * std::exp(rate_of(decision) * parts[i]) / successes_[decision];
     weigh_open(decision, 1);

@@ -15,6 +15,13 @@ struct DecisionProblem {
 /// For each decision, the place of its outcome; kNone while it is open.
 using Policy = std::vector<Id>;
 
+/// The option of a decision that takes no action, or else the first.
+Id idle_option_of(const GroundProgram& program, Id choice);
+
+/// A score as the sum of its parts, which stand in the same order for every policy. Kept apart, a tiny gain in one is
+/// not lost in the rounding of the others. The first is 0, or -infinity where the policy makes the evidence impossible.
+using ScoreParts = std::vector<double>;
+
 /// The expected utility of a policy that changes, or an upper bound while some decisions are open.
 /// It is a sum of terms, and a change evaluates only the terms that it touches.
 class Score {
@@ -23,22 +30,23 @@ class Score {
   Score(const DecisionProblem& source, bool prefers_small_terms, Budget& budget);
 
   void set(Id decision, Id value);
-  /// It is -infinity where the policy makes the evidence impossible.
-  double total();
+  /// Valid until the next call.
+  const ScoreParts& parts();
+
   [[nodiscard]] const Policy& policy() const { return policy_; }
   [[nodiscard]] Id option_count(Id decision) const { return size_of(direct_[decision]); }
   /// The option that takes no action, or else the first.
   [[nodiscard]] Id idle_option(Id decision) const { return idle_[decision]; }
   [[nodiscard]] std::uint64_t evaluations() const { return evaluations_; }
 
-  /// Whether the total is the sum of the terms, the direct utilities and a constant.
-  [[nodiscard]] bool is_additive() const { return !evidence_; }
+  /// Whether the total is the sum of the terms and the direct utilities.
+  [[nodiscard]] bool is_additive() const { return evidence_.empty(); }
   [[nodiscard]] double direct_utility(Id decision, Id value) const { return direct_[decision][value]; }
   [[nodiscard]] Id term_count() const { return size_of(terms_); }
   [[nodiscard]] std::span<const Id> decisions_of(Id term) const { return terms_[term].decisions; }
   [[nodiscard]] std::span<const Id> terms_of(Id decision) const { return terms_of_[decision]; }
   [[nodiscard]] std::size_t work_of(Id term) const { return terms_[term].tape.work(); }
-  double term_value(Id term) { return weigh(terms_[term]).to_double(); }
+  double term_value(Id term) { return terms_[term].sign * weigh(terms_[term]).to_double(); }
 
   /// Whether each action can only add to what others achieve, and the less the more they do.
   [[nodiscard]] bool has_diminishing_returns() const { return has_diminishing_returns_; }
@@ -49,7 +57,7 @@ class Score {
   [[nodiscard]] bool may_fail(Id decision) const { return successes_[decision] < 1; }
   /// Such actions can be taken in part, as so much of a trial, and the score is concave in those parts.
   /// Returns it for these parts of all open decisions, with its slopes.
-  double tangent(std::span<const Id> open, std::span<const double> parts, std::vector<double>& slopes);
+  ScoreParts tangent(std::span<const Id> open, std::span<const double> parts, std::vector<double>& slopes);
 
  private:
   /// What a leaf of a term stands for.
@@ -63,17 +71,21 @@ class Score {
     Tape tape;
     std::vector<Role> roles;
     std::vector<Id> decisions;
+    double sign = 1;  ///< A term has only gains or only costs.
     bool is_evidence = false;
+    double most = 0;  ///< That it can come to.
     std::optional<Real> value;
   };
 
-  void add_terms(const Problem& relaxed, std::span<const double> utilities, const std::vector<Role>& roles,
+  void add_terms(const Problem& relaxed, std::span<const double> utilities, double sign, const std::vector<Role>& roles,
                  bool prefers_small_terms);
   [[nodiscard]] Term term_of(std::span<const Circuit> circuits, std::span<const double> utilities,
                              const std::vector<Role>& roles) const;
   template <typename Number>
   const Dual<Number>& evaluate(const Term& term, std::vector<Dual<Number>>& values);
   Real weigh(Term& term);
+  /// Whether doubles have underflowed, so that Reals must be used from now on.
+  bool needs_reals();
 
   Budget& budget_;
   Policy policy_;
@@ -81,12 +93,11 @@ class Score {
   std::vector<double> open_weights_;  ///< Of the switches. They are 1 except during `tangent`.
   Lists<double> direct_;
   std::vector<Id> idle_;
-  double constant_ = 0;
-  double most_ = 0;  ///< That the terms can come to.
   std::vector<Term> terms_;
   Lists<Id> terms_of_;
-  std::optional<Term> evidence_;  ///< If decisions bear on it.
-  bool may_underflow_ = false;
+  std::vector<Term> evidence_;  ///< If decisions bear on it: where it is sure, and where it is possible.
+  ScoreParts parts_;
+  bool has_underflowed_ = false;
   bool has_diminishing_returns_ = false;
   std::uint64_t evaluations_ = 0;
   std::vector<Dual<double>> values_;

@@ -2,7 +2,9 @@
 
 #include <fmt/format.h>
 
+#include "dialect/dialect.hpp"
 #include "program/analysis/flatten.hpp"
+#include "program/loading/clauses.hpp"
 #include "proof_text.hpp"
 #include "syntax/lexer.hpp"
 #include "term/heap.hpp"
@@ -65,6 +67,21 @@ std::string clause_drawing(Program& program, Term head, std::span<const Term> bo
   }
   drawing.highlight_arguments(named(head));
   return drawing.as_dot();
+}
+
+std::string program_text(Program& program) {
+  std::string text;
+  for (const ModelText& part : program.texts) {
+    if (part.consulted_at != kNowhere) continue;
+    const TranslationHost host{.is_reserved = [&](Term functor) { return is_reserved(program, functor); },
+                               .wants_text = true};
+    const std::optional<Translated> translated =
+        translate(*part.source, part.dialect, program.store, program.operators, host);
+    if (!translated) text += part.source->text + (part.source->text.ends_with('\n') ? "" : "\n");
+    for (const Sentence& sentence : translated ? translated->sentences : std::vector<Sentence>())
+      text += sentence_text(program, sentence.term, sentence.variable_count);
+  }
+  return text;
 }
 
 }  // namespace haply

@@ -11,4 +11,7 @@ std::string clause_drawing(Program& program, Term head, std::span<const Term> bo
 /// Any clause or directive, laid out for a file.
 std::string sentence_text(const Program& program, Term sentence, Id variable_count);
 
+/// The texts that were loaded, whatever their dialect, as plain ProbLog.
+std::string program_text(Program& program);
+
 }  // namespace haply

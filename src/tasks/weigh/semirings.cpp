@@ -138,7 +138,7 @@ class Diagram : public SemiringOf<Bdd> {
 };
 
 /// The probability as an arithmetic expression of the labels.
-class Symbolic : public SemiringOf<std::string> {
+class Symbolic : public SemiringOf<std::string>, public Conditioning {
  public:
   explicit Symbolic(Budget& budget) : budget_(budget) {}
 
@@ -150,6 +150,10 @@ class Symbolic : public SemiringOf<std::string> {
     return label.text.find_first_of("+-*/ ") == std::string::npos ? label.text : "(" + label.text + ")";
   }
   Weight complement(const Label&, const Weight& weight) override { return "(1-" + of(weight) + ")"; }
+  Weight divide(const Weight& joint, const Weight& evidence) override {
+    if (of(joint) == "0" || of(evidence) == "1") return joint;
+    return "(" + joined(joint, ") / (", evidence) + ")";
+  }
   std::string text(const Weight& weight) override { return of(weight); }
   bool is_complementary() override { return true; }
 
@@ -165,24 +169,19 @@ class Symbolic : public SemiringOf<std::string> {
 
 }  // namespace
 
-std::vector<std::string_view> semirings() { return {kSemirings.begin(), kSemirings.end()}; }
-
 void refuse_label(const Label& label, std::string_view wanted) {
   throw Error(ErrorKind::InvalidProbability,
               fmt::format("the label {} of {} is not {}, as this semiring needs", label.text, label.atom, wanted));
 }
 
-std::shared_ptr<Semiring> built_in_semiring(std::string_view name, Context& context) {
-  if (name == "probability" || name == "maxproduct") return std::make_shared<Probability>(name == "maxproduct");
-  if (name == "minplus" || name == "maxplus" || name == "maxmin")
-    return std::make_shared<Extreme>(name == "minplus", name != "maxmin");
-  if (name == "count") return std::make_shared<Count>();
-  if (name == "boolean") return std::make_shared<Boolean>();
-  if (name == "polynomial") return polynomial_semiring(context);
-  if (name == "bdd") return std::make_shared<Diagram>(context.budget);
-  if (name == "symbolic") return std::make_shared<Symbolic>(context.budget);
-  throw Error(ErrorKind::Usage,
-              fmt::format("there is no semiring {}; there are {}", name, fmt::join(kSemirings, ", ")));
-}
+std::shared_ptr<Semiring> probability_semiring(Context& /*context*/) { return std::make_shared<Probability>(false); }
+std::shared_ptr<Semiring> max_product_semiring(Context& /*context*/) { return std::make_shared<Probability>(true); }
+std::shared_ptr<Semiring> min_plus_semiring(Context& /*context*/) { return std::make_shared<Extreme>(true, true); }
+std::shared_ptr<Semiring> max_plus_semiring(Context& /*context*/) { return std::make_shared<Extreme>(false, true); }
+std::shared_ptr<Semiring> max_min_semiring(Context& /*context*/) { return std::make_shared<Extreme>(false, false); }
+std::shared_ptr<Semiring> count_semiring(Context& /*context*/) { return std::make_shared<Count>(); }
+std::shared_ptr<Semiring> boolean_semiring(Context& /*context*/) { return std::make_shared<Boolean>(); }
+std::shared_ptr<Semiring> diagram_semiring(Context& context) { return std::make_shared<Diagram>(context.budget); }
+std::shared_ptr<Semiring> symbolic_semiring(Context& context) { return std::make_shared<Symbolic>(context.budget); }
 
 }  // namespace haply

@@ -11,9 +11,15 @@ class SemiringOf : public Semiring {
   static const T& of(const Weight& weight) { return *std::any_cast<T>(&weight); }
 };
 
-/// One of kSemirings.
+/// One whose weights are probabilities, so that an answer is divided by the weight of the evidence.
+class Conditioning {
+ public:
+  virtual ~Conditioning() = default;
+  virtual Semiring::Weight divide(const Semiring::Weight& joint, const Semiring::Weight& evidence) = 0;
+};
+
+/// One of `semirings()`.
 std::shared_ptr<Semiring> built_in_semiring(std::string_view name, Context& context);
-std::shared_ptr<Semiring> polynomial_semiring(Context& context);
 
 /// The semiring that the model defines, or null.
 std::shared_ptr<Semiring> semiring_of_model(Context& context);

@@ -110,13 +110,21 @@ Weights weigh_in(Context& context, const Goals& goals, const WeighOptions& optio
   Weigher weigher(ground, weights_of(context.engine, grounding, semiring), semiring, context.budget);
   Weights weights;
   std::vector<Literal> literals = grounding.problem.evidence;
+  auto* const conditioning = is_over_worlds && !literals.empty() ? dynamic_cast<Conditioning*>(&semiring) : nullptr;
+  const Semiring::Weight evidence = in_users_terms(program, grounding, [&] {
+    if (conditioning == nullptr) return semiring.one();
+    Semiring::Weight weight = weigher.over_interpretations(literals, false).weight;
+    if (semiring.text(weight) == semiring.text(semiring.zero())) throw ImpossibleEvidence();
+    return weight;
+  });
   literals.emplace_back();
   for (Id i = 0; i < grounding.queries.size(); ++i) {
     literals.back() = grounding.problem.queries[i];
-    const Weigher::Result result = in_users_terms(program, grounding, [&] {
+    Weigher::Result result = in_users_terms(program, grounding, [&] {
       return is_over_worlds ? weigher.over_interpretations(literals, options.counts_unused_facts)
                             : weigher.over_explanations(literals);
     });
+    if (conditioning != nullptr) result.weight = conditioning->divide(result.weight, evidence);
     WeighedAnswer& answer =
         weights.answers.emplace_back(answer_of(program.write(grounding.queries[i].term), semiring.text(result.weight)));
     if (!result.witness) continue;

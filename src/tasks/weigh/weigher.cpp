@@ -1,3 +1,7 @@
+// Algebraic model counting (Kimmig, Van den Broeck and De Raedt): the circuit of a goal, evaluated in any commutative
+// semiring. A term of the circuit may skip a choice that makes no difference to it. Unless that choice's outcomes sum
+// to one, its sum is multiplied in where terms are added (smoothing). Invariant: a value accounts for each choice in
+// its set.
 #include "weigher.hpp"
 
 #include "circuit/evaluation.hpp"
@@ -34,7 +38,7 @@ Weigher::Weigher(const GroundProgram& program, std::vector<Semiring::Weight> wei
     Value total;
     const auto [first, count, origin] = program.choice(choice);
     for (Id i = count; i-- > 0 && !semiring.is_complementary();) add(total, value_of(first + i, false));
-    const bool shows_a_fact = total.witness != kNone && program.atom(implicants_[total.witness].first).name;
+    const bool shows_a_fact = total.witness != kNone && program.atom(witnesses_[total.witness].first).name;
     totals_.push_back(semiring.is_complementary() || (!shows_a_fact && semiring.text(total.weight) == text_of_one)
                           ? one()
                           : std::move(total));
@@ -44,8 +48,13 @@ Weigher::Weigher(const GroundProgram& program, std::vector<Semiring::Weight> wei
 Weigher::Value Weigher::value_of(Id outcome, bool accounts) {
   Value value{weights_[outcome]};
   if (accounts) value.choices = set_of({&program_.atom(outcome).choice, 1});
-  if (is_selective_) value.witness = size_of(implicants_), implicants_.push_back({outcome, kNone});
+  if (is_selective_) value.witness = add_witness({outcome, kNone});
   return value;
+}
+
+Id Weigher::add_witness(Witness witness) {
+  witnesses_.push_back(witness);
+  return size_of(witnesses_) - 1;
 }
 
 Id Weigher::set_of(std::span<const Id> choices) {
@@ -75,8 +84,7 @@ Weigher::Value Weigher::times(const Value& a, const Value& b) {
   budget_.spend(10);
   Value product{semiring_.times(a.weight, b.weight), false, unite(a.choices, b.choices),
                 std::min(a.witness, b.witness)};
-  if (a.witness != kNone && b.witness != kNone)
-    product.witness = size_of(implicants_), implicants_.push_back({a.witness, b.witness});
+  if (a.witness != kNone && b.witness != kNone) product.witness = add_witness({a.witness, b.witness});
   return product;
 }
 
@@ -120,9 +128,13 @@ Weigher::Result Weigher::result_of(const Value& value) {
   if (!is_selective_ || semiring_.text(value.weight) == semiring_.text(semiring_.zero())) return {value.weight};
   std::vector<Id> outcomes;
   for (std::vector<Id> pending(value.witness == kNone ? 0 : 1, value.witness); !pending.empty();) {
-    const auto [first, second] = implicants_[pending.back()];
+    const auto [first, second] = witnesses_[pending.back()];
     pending.pop_back();
-    second == kNone ? outcomes.push_back(first) : void(pending.insert(pending.end(), {first, second}));
+    if (second == kNone) {
+      outcomes.push_back(first);
+    } else {
+      pending.insert(pending.end(), {first, second});
+    }
   }
   std::ranges::sort(outcomes);
   return {value.weight, std::move(outcomes)};
@@ -140,8 +152,10 @@ Weigher::Result Weigher::over_interpretations(std::span<const Literal> literals,
   return result_of(extended(product, set_of(choices)));
 }
 
-// With no cost below 0, the cheapest proof is a minimal one, and a search finds it.
+// The shortcut "cheapest-proof". Condition: plus keeps the least cost, times adds costs, none is below 0, and each
+// choice has two outcomes. Then the cheapest proof is a minimal one, and a search finds it.
 std::optional<Weigher::Result> Weigher::cheapest_explanation(Problem problem) {
+  if (!budget_.shortcuts.allows("cheapest-proof")) return std::nullopt;
   GroundProgram& program = problem.program;
   std::vector<double> costs(program.atom_count());
   double highest = 0;
@@ -151,12 +165,23 @@ std::optional<Weigher::Result> Weigher::cheapest_explanation(Problem problem) {
     if (!(costs[atom] >= 0) || program.choice_of(atom).outcome_count > 2) return std::nullopt;
     if (std::isfinite(costs[atom])) highest = std::max(highest, costs[atom]);
   }
-  // Large costs keep the search's rounding far below any difference between them.
-  for (Id atom = 0; atom < program.atom_count(); ++atom)
-    program.set_weight(
-        atom, costs[atom] == 0 ? 1 : std::exp(-std::min(512.0, 1e6 / program.atom_count()) * costs[atom] / highest));
   const Literal goal = program.conjoin(problem.evidence);
-  const std::optional<GroundProof> proof = ProofSearch(program, goal, kImpossible, budget_).next();
+  // The search rounds each cost in proportion to the highest. No cost above that of a known proof can matter, so it
+  // drops those and looks again, until the proof is as dear as any outcome that is left.
+  std::optional<GroundProof> proof;
+  for (bool is_precise = false; !is_precise;) {
+    const double scale = std::min(512.0, 1e6 / program.atom_count());
+    for (Id atom = 0; atom < program.atom_count(); ++atom) {
+      const double weight = costs[atom] == 0 ? 1 : std::exp(-scale * (costs[atom] / highest));
+      program.set_weight(atom, costs[atom] > highest ? 0 : weight);
+    }
+    proof = ProofSearch(program, goal, kImpossible, budget_).next();
+    double total = 0;
+    for (const Literal literal : proof ? proof->literals : std::vector<Literal>()) total += costs[literal.atom()];
+    is_precise = total == 0 || 2 * total >= highest;
+    highest = total;
+  }
+  budget_.shortcuts.note("cheapest-proof");
   Value product = proof ? one() : Value();
   for (const Literal literal : proof ? proof->literals : std::vector<Literal>())
     product = times(product, value_of(program.origin(literal.atom()), false));
@@ -164,7 +189,9 @@ std::optional<Weigher::Result> Weigher::cheapest_explanation(Problem problem) {
 }
 
 Weigher::Result Weigher::over_explanations(std::span<const Literal> literals) {
-  if (semiring_.is_idempotent() && semiring_.is_complementary()) return over_interpretations(literals, false);
+  // Where a + a = a and a + not a = 1, an explanation weighs as much as all the worlds that extend it.
+  if (semiring_.is_idempotent() && semiring_.is_complementary() && budget_.shortcuts.take("idempotent-semiring"))
+    return over_interpretations(literals, false);
   const Problem problem = simplify(extractor_.extract({}, literals), Preserving::Worlds, budget_);
   if (std::optional<Result> cheapest = cheapest_explanation(problem)) return std::move(*cheapest);
   const Circuit circuit = minimal_explanations(problem, budget_);

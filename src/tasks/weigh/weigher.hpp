@@ -41,6 +41,7 @@ class Weigher {
   Value value_of(Id outcome, bool accounts);
   Value times(const Value& a, const Value& b);
   void add(Value& sum, Value term);
+  Id add_witness(Witness witness);
   Id unite(Id a, Id b);
   Id set_of(std::span<const Id> choices);
   Value extended(const Value& value, Id choices);
@@ -63,7 +64,7 @@ class Weigher {
   std::vector<Id> unions_;
   KeyNumbering extensions_;
   std::vector<Value> factors_;
-  std::vector<Witness> implicants_;
+  std::vector<Witness> witnesses_;
 };
 
 }  // namespace haply
