@@ -42,6 +42,7 @@ fuzz: build-asan/build.ninja
 	@tools/fuzz build-asan '$(FUZZ_FLAGS)' $(FUZZERS)
 
 test-asan: build-asan/build.ninja
+	@tools/require test
 	@cmake --build build-asan --target haply_tests
 	@tools/run_tests build-asan
 
@@ -64,7 +65,7 @@ bench: all
 	.venv/bin/python -m bench --build $(BUILD) $(SUITES)
 
 clean:
-	rm -rf build build-asan build-tsan
+	rm -rf build build-asan build-tsan build-faults
 
 packages:
 	@tools/require build

@@ -2,6 +2,8 @@
 
 namespace haply {
 
+// Tarjan's algorithm (1972), with an explicit stack: 0 -> 1, 1 -> 0, 1 -> 2 gives {2}, then {0, 1}. A vertex stays on
+// `open` until the search leaves the first vertex of its component, which is the one that reaches none below itself.
 Lists<Id> strong_components(const Graph& graph) {
   constexpr Id kDone = kNone - 1;
   struct Visit {

@@ -1,3 +1,6 @@
+// Demand-driven indexing (Santos Costa, Sagonas and Lopes, 2007): the first call `edge(a,_)` builds a hash index on the
+// first column. A cursor gives a superset of the matching rows, in their order, and unification does the rest. Rows are
+// stamped when erased, so that a call sees the table as it was when it began: the logical update view.
 #include "program/clause_table.hpp"
 
 #include <bit>

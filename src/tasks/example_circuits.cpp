@@ -29,6 +29,9 @@ ExampleCircuits::ExampleCircuits(Context& context, std::vector<Subject> goals, L
       labels_(labels),
       method_(method),
       rule_(selection_rule(method, proof_count)) {
+  // This also carries out the model's interventions.
+  for (const Subject& literal : context.goals({}, labels, true).evidence)
+    context.engine.warn("the examples of this command are not conditioned on evidence", literal.position);
   std::erase_if(goals_.queries, [&](const Subject& goal) { return !places_.insert(goal.term.bits()).second; });
 }
 

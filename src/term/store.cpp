@@ -1,3 +1,5 @@
+// Hash consing: a term's arguments are stored before it is, so two stored terms are variants just if they are one word.
+// `f(X,Y,X)` and `f(A,B,A)` both become `f(0,1,0)`, with numbered variables.
 #include "term/store.hpp"
 
 #include <algorithm>

@@ -212,7 +212,6 @@ bool check_network(Case& program, Dice& /*dice*/) {
 std::string learnable_model(const Case& program) {
   if (!program.has_answers || program.is_procedural || program.worlds.has_negation || program.worlds.has_evidence)
     return "";
-  if (program.text.find("do(") != std::string::npos) return "";
   std::istringstream lines(without_lines(program.text, {"query"}));
   std::string model;
   int count = 0;

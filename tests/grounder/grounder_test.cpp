@@ -35,6 +35,14 @@ TEST(OpenQueries, LeaveGroundOnesAlone) {
   EXPECT_EQ(answers_of(model + "query(p(a)). query(p(_)).").at("p(a)"), 1);
 }
 
+TEST(Interventions, LeaveTheOtherProofsTheirNumberAndOrder) {
+  const std::string model =
+      "0.5::a. p(1) :- a. p(2). p(3). p(3). p(1). p(4). evidence(do(p(3))). evidence(do(\\+p(4))). ";
+  EXPECT_TRUE(
+      agree(answers_of(model + "n(N) :- aggregate_all(count, p(_), N). query(n(_))."), {{"n(3)", 0.5}, {"n(4)", 0.5}}));
+  EXPECT_TRUE(agree(answers_of(model + "q :- once((p(X), X < 3)), X == 2. query(q)."), {{"q", 0.5}}));
+}
+
 TEST(TableOrder, IsWarnedOfOnlyWherePrologHasNone) {
   const std::string rules = "e(a,b). e(b,a). e(b,c). e(c,d). p(X,Y) :- e(X,Y). p(X,Y) :- e(X,Z), p(Z,Y). query(q(_)). ";
   EXPECT_EQ(watched(rules + "q(Y) :- p(a,Y), Y == c, !.").warnings, "");

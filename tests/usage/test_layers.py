@@ -14,7 +14,7 @@ def includes(path):
 
 
 def test_includes_run_one_way(root):
-    assert {folder.name for folder in (root / "src").iterdir()} == {*LAYERS, "cli"}
+    assert {path.relative_to(root / "src").parts[0] for path in (root / "src").rglob("*.?pp")} == {*LAYERS, "cli"}
     for rank, layer in enumerate(LAYERS):
         for path in (root / "src" / layer).rglob("*.?pp"):
             assert set(includes(path)) <= {"haply", "hwy", *LAYERS[: rank + 1]}, path

@@ -1,3 +1,9 @@
+// Removes control constructs from a clause, by an auxiliary predicate for each:
+//
+//     p(X) :- ( q(X) -> r ; s ).     p(X) :- aux(X).   aux(X) :- Mark M, condition(X), Commit M, r.   aux(_) :- s.
+//
+// An auxiliary predicate gets just the variables that its goal shares with the rest of the clause, and the mark of the
+// clause's own cut if it holds one, so that it has the solutions of the construct, in the same order.
 #include "flatten.hpp"
 
 #include <fmt/core.h>

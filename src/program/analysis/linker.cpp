@@ -1,3 +1,6 @@
+// Resolves names, and decides for each strongly connected component of the call graph, from the bottom up, whether it
+// is tabled: `path/2` over uncertain edges is, `append/3` is not. The decision rests on likenesses and may miss a
+// meta-call. That costs time but changes no answer, since an untabled call carries its assumptions just the same.
 #include "linker.hpp"
 
 #include <fmt/core.h>

@@ -1,3 +1,9 @@
+// Compiles a flat clause to instructions in the manner of Warren's abstract machine (1983), with continuations as terms
+// in place of environments, as in Tarau's BinProlog. `p(X) :- q(X), r(X).` becomes, in outline:
+//
+//     Move X, x0;  Move x0, X;  NewFrame [X];  Call q;  Resume [X];  Move x0, X;  Call r
+//
+// At each call, only the argument registers and the continuation are live, which the garbage collector relies on.
 #include "codegen.hpp"
 
 #include <algorithm>

@@ -99,7 +99,8 @@ Machine::Code Machine::call_unknown(Predicate& predicate) {
         describe_unknown(program, engine.loader, predicate));
 }
 
-// The alternatives since the mark stay, but only for the worlds in which this solution does not hold.
+// The alternatives since the mark stay, but only for the worlds in which this solution does not hold: in
+// `( a -> b ; c )` with an uncertain `a`, the choice point for `c` gets the guard `\+a`.
 void Machine::commit(Mark mark, bool is_cut) {
   if (mark.place >= stack_.size()) return;
   const std::span<const Literal> condition = assumptions.since(mark.assumed, mark.place);

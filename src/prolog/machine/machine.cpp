@@ -311,7 +311,7 @@ Machine::Code Machine::retry() {
     if (choice.cursor.at_end()) cut_to(entry_height_);
     return try_row(predicate, row);
   }
-  if (choice.kind == ChoicePoint::Kind::Answers) return next_answer();
+  if (choice.kind == ChoicePoint::Kind::Answers || choice.kind == ChoicePoint::Kind::Forced) return next_answer();
   if (choice.kind == ChoicePoint::Kind::Throw) throw_again(tables_[choice.tabled.table].exception);
   return choice.kind == ChoicePoint::Kind::Generator ? schedule() : &kHalt;
 }

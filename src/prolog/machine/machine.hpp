@@ -119,6 +119,7 @@ class Machine {
       Answers,
       Generator,
       Catch,
+      Forced,  ///< As Answers, but only those of interventions.
       Replay,  ///< Has no alternative, unless it is turned into Answers.
       Throw,   ///< Raises the exception of a table.
     };
@@ -199,6 +200,8 @@ class Machine {
   Code give_unknown_answer();
 
   // order.cpp
+  /// Runs the clauses of a complete table that is not cyclic again.
+  Code replay(Id id);
   Code replay_in_order(Id id);
   Code answer_in_table_order(Id id);
   /// Call it before committing to the solution of all goals above a height.

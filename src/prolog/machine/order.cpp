@@ -17,11 +17,28 @@ constexpr std::array<Instruction, 2> kLeaveReplay{{{Op::Resume}, {Op::Proceed}}}
 
 }  // namespace
 
+// The atoms that are forced true come last, as if they were facts. They are the first answers of the table.
+Machine::Code Machine::replay(Id id) {
+  Predicate& predicate = *tables_[id].predicate;
+  if (!predicate.is_intervened) return resolve(predicate);
+  const Builtin is_free = [](Machine& machine, Arguments /*none*/) {
+    const std::span<const Term> values = machine.continuation_.arguments().subspan(kFrameHeader);
+    return !machine.is_forced(machine.tables_[static_cast<Id>(values.back().small_integer())],
+                              values.first(values.size() - 1));
+  };
+  static const std::array<Instruction, 3> unless_forced{
+      {{Op::CallBuiltin, 0, __builtin_bit_cast(std::uint64_t, is_free)}, {Op::Resume}, {Op::Proceed}}};
+  if (tables_[id].last_forced != kNone) push(ChoicePoint::Kind::Forced, variables_).tabled = {id, kNone, kNone, 0};
+  variables_.push_back(Term::integer(id));
+  continuation_ = frame(unless_forced.data(), variables_);
+  return resolve(predicate);
+}
+
 // The goal's arguments are in the registers, and its variables in `variables_`.
 Machine::Code Machine::replay_in_order(Id id) {
   Table& table = tables_[id];
+  if (!table.is_cyclic) return replay(id);
   if (table.predicate->is_intervened) return answer_in_table_order(id);
-  if (!table.is_cyclic) return resolve(*table.predicate);
   if (std::exchange(table.was_replayed, true)) {
     bool is_loop = false;
     Id outermost = kNone;

@@ -1,3 +1,6 @@
+// The tables of SLG resolution, and their completion. Incomplete tables form a stack, which `leaders_` cuts into
+// stretches such that no table needs one in an older stretch; a stretch is completed as one. This is the completion
+// stack of the SLG-WAM (Sagonas and Swift, 1998), and it may join more tables than one strongly connected component.
 #include "tables.hpp"
 
 #include <fmt/core.h>

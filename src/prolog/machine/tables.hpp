@@ -18,6 +18,7 @@ struct Table {
   Id place;  ///< Among the incomplete tables, or kNone once complete.
   Id first_answer = kNone;
   Id last_answer = kNone;
+  Id last_forced = kNone;  ///< The answers up to this one come from interventions.
   Id last_consumer = kNone;
   Id answer_count = 0;
   Id leader = kNone;          ///< The table that it was completed with.

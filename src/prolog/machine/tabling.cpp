@@ -5,6 +5,10 @@
 #include "machine.hpp"
 #include "term/walk.hpp"
 
+// SLG resolution with local scheduling (Freire, Swift and Warren, 1996). Each answer is an atom of the ground program,
+// and each of its derivations a rule, whose body is what that derivation assumed: `path(a,c) :- edge(a,b), path(b,c).`
+// Tabled calls reach only what the query needs, which is what magic sets achieve for a bottom-up grounder.
+//
 // A new tabled goal is solved to the end before its caller sees an answer. A call of a goal that is still being
 // solved is suspended as a consumer, and resumed for each answer by the leader of the goals that need each other.
 
@@ -57,6 +61,7 @@ void Machine::record_forced_answers(const Predicate& predicate) {
     if (matches) record_answer(true);
     heap.restore(start);
   }
+  tables_[table_].last_forced = tables_[table_].last_answer;
 }
 
 bool Machine::is_forced(const Table& table, std::span<const Term> values) {
@@ -89,8 +94,8 @@ Machine::Code Machine::use_table(Id id) {
     throw CutoffPolicy::NeedsWhole();
   if (!table.predicate->is_declared_tabled) {
     // The table has lost how often, and perhaps in which order, the answers were proved.
-    const bool has_lost_proofs = table.repeats && !table.is_cyclic && !table.predicate->is_intervened;
-    if (mode() == Mode::Bag && has_lost_proofs) return resolve(*table.predicate);
+    const bool has_lost_proofs = table.repeats && !table.is_cyclic;
+    if (mode() == Mode::Bag && has_lost_proofs) return replay(id);
     if (mode() == Mode::First && table.is_unordered) return replay_in_order(id);
     if (table_ != kNone) {
       tables_[table_].repeats |= has_lost_proofs;
@@ -165,7 +170,9 @@ Machine::Code Machine::next_answer() {
   for (Id i = 0; i < variables.size() && !is_unknown; ++i) {
     heap.unify(variables[i], variables.size() == 1 ? values : values[i]);
   }
-  if (consumer == kNone && answer.next == kNone) cut_to(stack_.size() - 1);
+  const bool is_last =
+      choice.kind == ChoicePoint::Kind::Forced ? id == tables_[choice.tabled.table].last_forced : answer.next == kNone;
+  if (consumer == kNone && is_last) cut_to(stack_.size() - 1);
   engine.budget.spend(2);
   const Id scope = answer.is_certain ? Assumptions::kEverywhere : Assumptions::kOwnBranch;
   return !assumptions.assume(answer.literal, scope) ? &kFail : is_unknown ? give_unknown_answer() : &kProceed;
