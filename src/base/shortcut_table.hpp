@@ -14,7 +14,18 @@ inline constexpr auto kShortcuts = std::to_array<ShortcutInfo>({
     {"flat-facts", "reads ground facts with plain arguments without the parser"},
 
     // Rewriting and grounding.
+    {"fused-folds", "counts, sums or ranks a list of uncertain solutions without making it"},
     {"linear-closure", "makes a rule of transitivity linear"},
+    {"guarded-lists", "walks a list of uncertain solutions cell by cell"},
+    {"unread-arguments", "drops the arguments of a recursion that nobody reads"},
+    {"loop-checks", "drops a list of visited nodes where only success is asked"},
+    {"join-order", "runs tests and lookups before the goals that would multiply them"},
+    {"partial-sums", "adds up a sum of many goals' integers as they are found"},
+    {"split-joins", "splits a rule along its variables"},
+    {"solved-equations", "looks up the one integer that fits an equation"},
+    {"explanation-graph", "sums the explanations of repeated trials where they exclude each other"},
+    {"exclusive-items", "takes collected solutions that exclude each other in one step"},
+    {"subset-tree", "lists only those sets of collected solutions that can hold together"},
     {"repeated-calls", "tables a certain recursion once it is seen to make the same calls again"},
     {"contradictory-proofs", "drops a proof that needs a derived atom and its negation"},
     {"answer-as-literal", "puts the one literal that proves a tabled answer in its place"},

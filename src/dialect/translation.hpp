@@ -32,6 +32,7 @@ class Translation {
   /// A variable that the current clause does not have yet.
   Term fresh() { return Term::numbered(current_.variable_count++); }
   [[nodiscard]] Id variable_count() const { return current_.variable_count; }
+  [[nodiscard]] std::size_t offset() const { return current_.offset; }
 
   void add(Term clause) { sentences.push_back({clause, current_.offset, current_.variable_count}); }
   void add_rule(Term head, Term body) { add(body == sym::kTrue ? head : make(":-", {head, body})); }

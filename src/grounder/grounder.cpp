@@ -6,25 +6,12 @@
 #include "ground/inspection.hpp"
 #include "program/analysis/goal.hpp"
 #include "program/analysis/lints.hpp"
-#include "rewrite/linear_closures.hpp"
+#include "program/analysis/trials.hpp"
 #include "term/walk.hpp"
 
 namespace haply {
 
-void require_one_start_of_trials(const Program& program, const Subject& goal) {
-  const auto makes_trials = [&](Term part) {
-    const Predicate* const predicate = program.find(kUserModule, (sym::is_negation(part) ? part[0] : part).principal());
-    return predicate != nullptr && predicate->makes_trials;
-  };
-  if (!goal.term.is(sym::kComma, 2) || std::ranges::count_if(operands_of(sym::kComma, goal.term), makes_trials) < 2)
-    return;
-  program.fail(ErrorKind::Unsupported, goal.position,
-               "each of these goals would start at the first of the repeated trials; put them into a clause of the "
-               "model, and ask for its head");
-}
-
 Grounder::Grounder(Engine& engine, Labels labels) : engine_(engine), program_(engine.program), machine_(engine) {
-  linearize_closures(program_);
   auto choices = std::make_unique<Choices>(engine, machine_.heap, machine_.ground);
   choices->labels = labels;
   choices_ = choices.get();
@@ -58,7 +45,7 @@ std::vector<Solution> Grounder::solve(Term goal, std::string_view role, Id modul
                   fmt::format("the {} is {}, not a goal", role,
                               atom.is_numbered() ? "an unbound variable" : program_.show(atom)));
   }
-  require_one_start_of_trials(program_, {atom, position});
+  require_one_start_of_trials(program_, atom, position);
   std::vector<Solution> solutions = machine_.solve(goal, engine_.add_site(module, atom, position));
   for (const Solution& solution : solutions) {
     if (solution.instance == kUnknownAnswer) {
@@ -133,6 +120,7 @@ void Grounder::add_evidence_first(const Goals& goals, const Cutoff& cutoff, Id m
 }
 
 void Grounder::add(const Goals& goals, const Cutoff& cutoff, Id module) {
+  if (goals.keeps_proofs) machine_.keep_proofs();
   const bool prunes = goals.is_conditional && !goals.evidence.empty() && cutoff.cost == kImpossible &&
                       cutoff.arc_count == 0 && engine_.budget.shortcuts.allows("evidence-pruning");
   if (prunes) add_evidence_first(goals, cutoff, module);

@@ -31,10 +31,9 @@ struct Goals {
   std::vector<Subject> evidence;
   /// Whether nothing is wanted but probabilities given the evidence, so that grounding may skip what that rules out.
   bool is_conditional = false;
+  /// Whether the ground rules are shown, and so should be those that the user wrote.
+  bool keeps_proofs = false;
 };
-
-/// Refuses a conjunction whose goals would share their repeated trials.
-void require_one_start_of_trials(const Program& program, const Subject& goal);
 
 /// Grounds queries and evidence into one program.
 class Grounder {

@@ -49,9 +49,6 @@ struct Predicate {
   Predicate* support = nullptr;
   Predicate* inhibitor = nullptr;
 
-  /// Its first rule of transitivity, and that rule's own code while it runs in linear form.
-  Id transitivity = kNone;
-  const Instruction* written_transitivity = nullptr;
   const Predicate* facts_home = this;  ///< Whose probabilistic facts its rows are.
 
   // What its clauses do.
@@ -66,6 +63,8 @@ struct Predicate {
   bool repeats_calls = false;
   bool has_warned_of_order = false;
   bool is_journalled = false;
+  bool is_derived = false;     ///< A rewrite made it.
+  bool is_relied_on = false;   ///< A rewrite has read its rows.
   bool makes_trials = false;   ///< Of a repeated predicate. Each call starts at the first.
   bool is_intervened = false;  ///< Some atom of it is forced by `do/1`.
 

@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include "base/utf8.hpp"
+#include "dialect/repeated.hpp"
 #include "syntax/parser.hpp"
 
 namespace haply {
@@ -52,6 +53,8 @@ std::string Program::show(Term stored) const {
 }
 
 std::string Program::indicator(Term functor) const {
+  const auto [name, arity] = as_written(store.text(functor), functor.arity());
+  if (has_trials && arity != functor.arity()) return fmt::format("{}/{}", name, arity);
   return fmt::format("{}/{}", write(Term::atom(functor.name())), functor.arity());
 }
 

@@ -4,6 +4,7 @@
 #include <filesystem>
 #include <memory>
 #include <string>
+#include <utility>
 #include <vector>
 
 #include "base/sources.hpp"
@@ -47,6 +48,9 @@ struct RuleText {
   Term head;
   Term body;
   Term label;
+  /// The body as it was compiled, and the variables of the clause with that.
+  Term running_body;
+  Id variable_count = 0;
 };
 
 /// A probabilistic clause. Each grounding of `variables` is one choice.
@@ -103,7 +107,6 @@ class Program {
   std::vector<Site> sites;
   std::vector<RuleText> rules;
   std::vector<AnnotatedDisjunction> disjunctions;
-  std::vector<Predicate*> closures;  ///< Those with a rule of transitivity.
   /// The machine hands it in, before the first rule is added.
   const Instruction* (*code_generator)(Program& program, const FlatClause& clause) = nullptr;
   bool unknown_fails = false;
@@ -118,6 +121,9 @@ class Program {
   Id version = 1;
   /// Changes whenever answers found so far may no longer hold.
   Id generation = 0;
+  /// Changes whenever rewrites made so far may no longer hold.
+  Id revision = 0;
+  bool has_trials = false;  ///< Whether a predicate `makes_trials`.
 
   Id add_module(Symbol name, bool is_library);
   [[nodiscard]] Predicate* find(Id module, Term functor) const;
@@ -130,6 +136,12 @@ class Program {
   const Instruction* keep(std::vector<Instruction> code) { return code_.emplace_back(std::move(code)).data(); }
   /// Call it after changing what linking looks at.
   void relink(const Predicate& changed) { version += changed.version == version ? 1 : 0; }
+  /// Call it when a predicate's rows change.
+  void revise(Predicate& changed) {
+    if (!std::exchange(changed.is_relied_on, false)) return;
+    ++revision;
+    ++generation;
+  }
 
   [[nodiscard]] std::string write(Term stored, const WriteStyle& style = {}) const;
   /// The same, cut short for a message.

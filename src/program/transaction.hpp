@@ -27,6 +27,7 @@ class Transaction {
     for (const auto& [predicate, extent] : changes_) {
       predicate->clauses.rewind(extent);
       predicate->is_journalled = false;
+      program_.revise(*predicate);
       ++program_.generation;
     }
     program_.journal = outer_;

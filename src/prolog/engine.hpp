@@ -9,6 +9,7 @@
 #include "arithmetic.hpp"
 #include "program/loading/loader.hpp"
 #include "program/network.hpp"
+#include "rewrite/rewriter.hpp"
 #include "services.hpp"
 #include "subquery_cache.hpp"
 
@@ -44,6 +45,7 @@ class Engine {
   Environment environment;
   Program program;
   Loader loader;
+  Rewriter rewriter{program, loader};
   Calculator calculator;
   std::vector<std::pair<Term, bool>> interventions;
   SubqueryCache subqueries;

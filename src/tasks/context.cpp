@@ -4,6 +4,7 @@
 
 #include "base/text_file.hpp"
 #include "network_goals.hpp"
+#include "program/analysis/trials.hpp"
 #include "services.hpp"
 #include "tasks/text/clause_text.hpp"
 #include "term/walk.hpp"
@@ -58,7 +59,7 @@ void Context::observe(std::span<const Subject> evidence, Goals& goals) {
   for (const auto& [written, position] : evidence) {
     const Term whole = networks.resolve(written, position);
     // The goals of a ground conjunction are observed one by one, but they must not seem to share their trials.
-    require_one_start_of_trials(program, {whole, position});
+    require_one_start_of_trials(program, whole, position);
     for (const Term term : whole.is_constant() ? operands_of(sym::kComma, whole) : std::vector{whole}) {
       if (!is_intervention(term)) {
         goals.evidence.push_back({term, position});

@@ -2,6 +2,7 @@
 
 #include "exact/diagrams/subset_tree.hpp"
 #include "exact/inference.hpp"
+#include "grounder/explanation_graph.hpp"
 #include "tasks/infer/methods.hpp"
 
 namespace haply {
@@ -17,17 +18,22 @@ class ModelServices : public Services {
 
   Term subquery(Engine& engine, Term goal, std::span<const Term> evidence, Id module, Position position) override {
     Program& program = engine.program;
+    std::vector<Term> pairs;
+    const auto add_pair = [&](Term instance, Real probability) {
+      pairs.push_back(program.store.compound(sym::of("-"), {instance, program.store.real(probability.to_double())}));
+    };
+    const bool is_plain = evidence.empty() && module == kUserModule;
+    if (const auto explained = is_plain ? infer_from_explanation_graph(engine, {goal, position}) : std::nullopt) {
+      for (const auto& [instance, probability] : *explained) add_pair(instance, probability);
+      return program.store.list(pairs);
+    }
     Grounder grounder(engine);
     Goals goals{.queries = {{goal, position}}, .is_conditional = true};
     for (const Term literal : evidence) goals.evidence.push_back({literal, position});
     grounder.add(goals, {}, module);
     const Grounding grounding = grounder.finish();
     const Marginals marginals = infer_exactly(program, grounding, {});
-    std::vector<Term> pairs;
-    for (Id i = 0; i < grounding.queries.size(); ++i) {
-      const Term probability = program.store.real(marginals.probabilities[i].to_double());
-      pairs.push_back(program.store.compound(sym::of("-"), {grounding.queries[i].term, probability}));
-    }
+    for (Id i = 0; i < grounding.queries.size(); ++i) add_pair(grounding.queries[i].term, marginals.probabilities[i]);
     return program.store.list(pairs);
   }
 

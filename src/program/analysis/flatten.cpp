@@ -185,6 +185,16 @@ bool is_control(Term term) {
          term.is(sym::of("forall"), 2) || term == kCut;
 }
 
+bool may_cut(Term body) {
+  for (std::vector<Term> goals{body}; !goals.empty();) {
+    const Term goal = goals.back();
+    goals.pop_back();
+    if (goal == kCut) return true;
+    if (is_control(goal)) goals.insert(goals.end(), goal.arguments().begin(), goal.arguments().end());
+  }
+  return false;
+}
+
 void count_variables(Budget& budget, Term term, std::vector<Id>& counts) {
   each_variable(budget, term, [&](Term variable) {
     if (variable.number() >= counts.size()) counts.resize(variable.number() + 1);

@@ -118,10 +118,11 @@ class Linker {
       if (member->is_builtin() || !member->is_defined) continue;
       const bool has_choice =
           member->has_bodies && !member->is_auxiliary() && !member->is_declared_untabled && !is_library(*member);
-      member->call_style = member->is_declared_tabled || member->is_intervened || (has_choice && is_tabled)
-                               ? CallStyle::Tabled
-                           : has_choice && may_be_tabled ? CallStyle::Watched
-                                                         : CallStyle::Plain;
+      member->call_style =
+          member->is_declared_tabled || member->is_intervened || member->makes_trials || (has_choice && is_tabled)
+              ? CallStyle::Tabled
+          : has_choice && may_be_tabled ? CallStyle::Watched
+                                        : CallStyle::Plain;
     }
   }
 

@@ -109,6 +109,7 @@ Term fuse_folds(Store& store, Term head, Term body, Id& variable_count) {
     }
     if (counts.empty()) count_variables(store.budget(), store.compound(sym::kTuple, {head, body}), counts);
     if (folds.empty() || counts[list.number()] != folds.size() + 1) continue;
+    if (!store.budget().shortcuts.allows("fused-folds")) return body;
     const Term results = Term::numbered(variable_count++);
     std::vector<Term> names;
     for (Term* fold : folds) {

@@ -18,9 +18,12 @@ std::optional<MetaArgument> meta_argument(const Store& store, Term goal);
 /// Notes in the clause's predicate what the clause calls, directly and through meta-predicates.
 void note_callees(Program& program, const FlatClause& clause);
 
-/// Where a list of solutions is only counted, summed or searched for its extremes, asks for those results instead:
-/// n uncertain solutions have 2^n lists but few counts. `findall(X,G,L), length(L,N)` becomes
+/// Shortcut "fused-folds". Where a list of solutions is only counted, summed or searched for its extremes, asks for
+/// those results instead: n uncertain solutions have 2^n lists but few counts. `findall(X,G,L), length(L,N)` becomes
 /// `'$fold'(findall(X,G,L),[length],R), '$folded'(length(L,N),1,R)`.
+///
+/// Condition: the list is a variable that occurs nowhere else in the clause. '$fold' tests the rest when it runs: the
+/// names have their built-in meaning, and no fold can raise an error, which the clause might not have reached.
 Term fuse_folds(Store& store, Term head, Term body, Id& variable_count);
 
 }  // namespace haply

@@ -4,10 +4,9 @@
 
 #include "base/lists.hpp"
 #include "dialect/translation.hpp"
-#include "grammar.hpp"
 #include "program/analysis/flatten.hpp"
 #include "program/analysis/meta_calls.hpp"
-#include "rewrite/linear_closures.hpp"
+#include "syntax/grammar.hpp"
 #include "term/walk.hpp"
 
 namespace haply {
@@ -43,7 +42,8 @@ class ClauseAdder {
   void add() {
     Term head = clause_.term;
     if (head.is(sym::of("-->"), 2)) {
-      head = GrammarTranslator(program_, clause_.variable_count, clause_.position).rule(head[0], head[1]);
+      const auto locate = [this] { return program_.sources.locate(clause_.position); };
+      head = GrammarTranslator(store_, program_.operators, clause_.variable_count, locate).rule(head[0], head[1]);
     }
     Term body = sym::kTrue;
     if (head.is(sym::of(":-"), 2) || head.is(sym::of("<-"), 2)) std::tie(head, body) = std::pair(head[0], head[1]);
@@ -52,10 +52,6 @@ class ClauseAdder {
     Predicate& predicate = home_of(head);
     if (body == sym::kTrue && head.is_constant()) return add_fact(program_, predicate, head.arguments(), row());
     if (const Term plain = without_aggregate(head, body)) head = plain;
-    if (predicate.transitivity == kNone && !predicate.is_auxiliary() && is_transitivity(head, body)) {
-      predicate.transitivity = predicate.clauses.size();
-      program_.closures.push_back(&predicate);
-    }
     add_rule(predicate, head, fuse_folds(store_, head, body, clause_.variable_count), store_.real(1));
   }
 
@@ -127,7 +123,7 @@ class ClauseAdder {
     for (const FlatClause& auxiliary : std::span(flat).subspan(1)) add_code(program_, auxiliary, {});
     Row first = row();
     first.rule = size_of(program_.rules);
-    program_.rules.push_back({head, written_body_, label});
+    program_.rules.push_back({head, written_body_, label, body, clause_.variable_count});
     add_code(program_, flat.front(), first);
   }
 
@@ -204,7 +200,12 @@ void note_change(Program& program, Predicate& predicate) {
   if (program.journal != nullptr && !std::exchange(predicate.is_journalled, true)) {
     program.journal->emplace_back(&predicate, predicate.clauses.extent());
   }
-  restore_closure(predicate);
+  if (predicate.makes_trials) {
+    program.fail(ErrorKind::Unsupported, kNowhere,
+                 fmt::format("{} makes repeated trials, so all its clauses must stand in the file that declares them",
+                             program.indicator(predicate.functor)));
+  }
+  program.revise(predicate);
   set_flag(program, predicate, predicate.is_defined);
   if (predicate.clauses.was_selected()) ++program.generation;
 }

@@ -79,8 +79,6 @@ Id Loader::load_text(std::string name, std::string text, Id module) {
   const TranslationHost host{warn, [this](Term functor) { return is_reserved(program_, functor); }};
   const std::optional<Translated> translated =
       is_library ? std::nullopt : translate(source, dialect, program_.store, program_.operators, host);
-  for (const Term functor : translated ? translated->trial_functors : std::vector<Term>())
-    program_.predicate(module, functor).makes_trials = true;
   Parser parser(program_.store, program_.operators, source.name, source.text);
   FlatFactReader facts(program_.store, source.text);
   const Shortcuts& shortcuts = program_.store.budget().shortcuts;
@@ -104,6 +102,10 @@ Id Loader::load_text(std::string name, std::string text, Id module) {
     }
   }
   if (has_flat_facts) shortcuts.note("flat-facts");
+  for (const Term functor : translated ? translated->trial_functors : std::vector<Term>()) {
+    program_.predicate(module, functor).makes_trials = true;
+    program_.has_trials = true;
+  }
   if (module == kUserModule && !is_library)
     program_.texts.push_back(model_text({&source, consulted_at, dialect}, translated, directives));
   if (module != importer && importer == kUserModule) import(module, Term(), importer, source.start);

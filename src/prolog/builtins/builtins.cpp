@@ -18,9 +18,10 @@ void define(Program& program, std::initializer_list<BuiltinSpec> builtins) {
 
 void define_builtins(Program& program) {
   for (const auto define_some :
-       {define_control_builtins, define_database_builtins, define_fold_builtins, define_format_builtins,
-        define_list_builtins, define_loading_builtins, define_number_builtins, define_output_builtins,
-        define_probability_builtins, define_solution_builtins, define_term_builtins, define_text_builtins}) {
+       {define_control_builtins, define_database_builtins, define_equation_builtins, define_fold_builtins,
+        define_format_builtins, define_list_builtins, define_loading_builtins, define_number_builtins,
+        define_output_builtins, define_probability_builtins, define_solution_builtins, define_term_builtins,
+        define_text_builtins}) {
     define_some(program);
   }
 }

@@ -32,6 +32,7 @@ void define(Program& program, std::initializer_list<BuiltinSpec> builtins);
 // One for each file of this folder.
 void define_control_builtins(Program& program);
 void define_database_builtins(Program& program);
+void define_equation_builtins(Program& program);
 void define_fold_builtins(Program& program);
 void define_format_builtins(Program& program);
 void define_list_builtins(Program& program);

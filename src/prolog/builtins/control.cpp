@@ -2,7 +2,7 @@
 
 #include "builtins.hpp"
 #include "program/analysis/goal.hpp"
-#include "program/loading/grammar.hpp"
+#include "syntax/grammar.hpp"
 
 namespace haply {
 namespace {
@@ -36,8 +36,9 @@ bool grammar_goal(Machine& m, Arguments a) {
   const Id list = size_of(variables);
   variables.insert(variables.end(), {a[1], a[2]});
   Id count = size_of(variables);
-  const Term goal =
-      GrammarTranslator(m.program, count, kNowhere).goal(body, Term::numbered(list), Term::numbered(list + 1));
+  const Term goal = GrammarTranslator(m.store, m.program.operators, count, [] {
+                      return Location();
+                    }).goal(body, Term::numbered(list), Term::numbered(list + 1));
   return m.unify(a[3], m.heap.instantiate(goal, variables));
 }
 

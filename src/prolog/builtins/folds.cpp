@@ -7,6 +7,28 @@ namespace {
 
 constexpr Term kNoValue = Term::atom(sym::of("none"));
 
+/// Some first items, of which at most one holds.
+struct Alternatives {
+  std::size_t count = 1;
+  bool is_exhaustive = false;  ///< Whether one always does.
+};
+
+// Shortcut "exclusive-items". Condition: the literals are outcomes of one choice, each once, or one and its negation.
+// `literal_at` gives kAlways beyond the end.
+template <typename LiteralAt>
+Alternatives first_alternatives(Machine& m, LiteralAt literal_at) {
+  const GroundProgram& ground = m.ground;
+  std::vector<Literal> taken{literal_at(0)};
+  for (Literal next = literal_at(1); !next.is_constant(); next = literal_at(taken.size())) {
+    if (!std::ranges::all_of(taken, [&](Literal other) { return ground.excludes(next, other); })) break;
+    taken.push_back(next);
+  }
+  if (taken.size() == 1 || !m.engine.budget.shortcuts.take("exclusive-items")) return {};
+  if (taken[0] == ~taken[1])
+    return {2, ground.atom(taken[0].atom()).is_outcome() || !m.assumptions.keeps_contradictions()};
+  return {taken.size(), ground.choice_of(taken[0].atom()).outcome_count == taken.size()};
+}
+
 /// Finds the values that some folds can have over uncertain items, with a literal for each. It goes through the items
 /// once and keeps one atom for each value so far, so that counting n items takes n^2 rules rather than 2^n.
 class Folder {
@@ -25,8 +47,10 @@ class Folder {
         while (count < items.size() && items[count].literal == kAlways) ++count;
         add_certain(items.first(count));
       } else {
-        while (count < items.size() && excludes_all(items[count].literal, items.first(count))) ++count;
-        add_alternatives(items.first(count));
+        const Alternatives first =
+            first_alternatives(machine_, [&](std::size_t i) { return i < items.size() ? items[i].literal : kAlways; });
+        count = first.count;
+        add_alternatives(items.first(count), first.is_exhaustive);
       }
       items = items.subspan(count);
     }
@@ -36,22 +60,15 @@ class Folder {
  private:
   static bool is_extreme(Term fold) { return fold.name() == sym::of("max_list") || fold.name() == sym::of("min_list"); }
 
-  [[nodiscard]] bool excludes_all(Literal literal, std::span<const Item> others) const {
-    return std::all_of(others.begin(), others.end(),
-                       [&](const Item& other) { return ground_.excludes(literal, other.literal); });
-  }
-
   Term folded(Term fold, Term so_far, Term item) {
     Calculator& calculator = machine_.engine.calculator;
     if (fold.name() == sym::of("length")) return Term::integer(so_far.small_integer() + 1);
     if (fold == sym::kTrue || fold == sym::kFalse) return Term::integer(fold == sym::kTrue ? 1 : 0);
     const Number value = calculator.evaluate(item);
     if (so_far == kNoValue) return value.to_term(machine_.store);
-    const Number old = Number::of(machine_.store, so_far);
-    if (!is_extreme(fold)) return calculator.apply(Term::functor(sym::of("+"), 2), old, value).to_term(machine_.store);
-    const bool is_better =
-        fold.name() == sym::of("max_list") ? std::is_gt(compare(value, old)) : std::is_lt(compare(value, old));
-    return is_better ? value.to_term(machine_.store) : so_far;
+    const Symbol extreme = machine_.store.symbol(fold.name() == sym::of("max_list") ? "max" : "min");
+    const Term operation = Term::functor(is_extreme(fold) ? extreme : sym::of("+"), 2);
+    return calculator.apply(operation, Number::of(machine_.store, so_far), value).to_term(machine_.store);
   }
 
   Term advanced(Term state, std::span<const Item> items) {
@@ -82,8 +99,8 @@ class Folder {
   }
 
   /// At most one of the items holds.
-  void add_alternatives(std::span<const Item> items) {
-    const Literal none = none_of(items);
+  void add_alternatives(std::span<const Item> items, bool is_exhaustive) {
+    const Literal none = is_exhaustive ? kNever : none_of(items);
     for (const Item& state : states_) {
       if (none != kNever) add_step(state.term, state.literal, none);
       for (const Item& item : items) add_step(advanced(state.term, std::span(&item, 1)), state.literal, item.literal);
@@ -92,10 +109,6 @@ class Folder {
   }
 
   Literal none_of(std::span<const Item> items) {
-    const Atom& first = ground_.atom(items[0].literal.atom());
-    if (items.size() == 2 && items[0].literal == ~items[1].literal) return kNever;
-    if (!items[0].literal.negated() && first.is_outcome() && ground_.choice(first.choice).outcome_count == items.size())
-      return kNever;
     std::vector<Literal> negations;
     for (const Item& item : items) negations.push_back(~item.literal);
     return ground_.conjoin(negations);
@@ -116,8 +129,34 @@ bool fold_states(Machine& m, Arguments a) {
   return m.unify(a[2], conditional_list(m, folder.run(conditional_items_of(m, a[0]))));
 }
 
+/// '$fuses'(Items, Folds): whether none of the folds can raise an error on the items.
+bool fuses(Machine& m, Arguments a) {
+  const auto only_counts = [](Term fold) { return fold.name() == sym::of("length"); };
+  const auto is_number = [](Term item) { return item[1].is_number(); };
+  return (std::ranges::all_of(items_of(m, a[1]), only_counts) || std::ranges::all_of(items_of(m, a[0]), is_number)) &&
+         m.engine.budget.shortcuts.take("fused-folds");
+}
+
+/// '$first_cell'(Items, Alternatives, Rest, IsExhaustive). It fails if there is no item.
+bool first_cell(Machine& m, Arguments a) {
+  if (!sym::is_cons(a[0])) return false;
+  std::vector<Term> suffixes{a[0]};
+  const auto suffix_at = [&](std::size_t i) {
+    while (suffixes.size() <= i) suffixes.push_back(suffixes.back()[1]);
+    return suffixes[i];
+  };
+  const Alternatives first = first_alternatives(
+      m, [&](std::size_t i) { return sym::is_cons(suffix_at(i)) ? literal_of(m, suffix_at(i)[0][0]) : kAlways; });
+  std::vector<Term> items;
+  for (std::size_t i = 0; i < first.count; ++i) items.push_back(suffix_at(i)[0]);
+  return m.unify(a[3], first.is_exhaustive ? sym::kTrue : sym::kFalse) && m.unify(a[1], m.heap.list(items)) &&
+         m.unify(a[2], suffix_at(first.count));
+}
+
 }  // namespace
 
-void define_fold_builtins(Program& program) { define(program, {{"$fold_states", 3, fold_states}}); }
+void define_fold_builtins(Program& program) {
+  define(program, {{"$fold_states", 3, fold_states}, {"$fuses", 2, fuses}, {"$first_cell", 4, first_cell}});
+}
 
 }  // namespace haply

@@ -44,13 +44,16 @@ bool close_bag(Machine& m, Arguments a) {
 }
 
 /// Gives a SubsetTree as `IfTrue-IfFalse`, with `[]` for a missing child, or fails.
+/// Shortcut "subset-tree". Condition: the items' atoms have all their rules, so a set that no world has now has none
+/// later. A world counts whatever its weight, since weights may change.
 bool subset_tree(Machine& m, Arguments a) {
   // Where contradictions are kept, a loop through negation may not have all its rules yet.
-  if (m.assumptions.keeps_contradictions()) return false;
+  if (m.assumptions.keeps_contradictions() || !m.engine.budget.shortcuts.allows("subset-tree")) return false;
   std::vector<Literal> literals;
   for (const Item& item : conditional_items_of(m, a[0])) literals.push_back(item.literal);
   const std::optional<SubsetTree> tree = m.engine.services.possible_subsets(m.ground, literals);
   if (!tree) return false;
+  m.engine.budget.shortcuts.note("subset-tree");
   m.heap.reserve(3 * tree->size());
   std::vector<Term> terms(tree->size());
   const auto term_of = [&](Id child) { return child == kNone ? sym::kNil : terms[child]; };
@@ -83,11 +86,37 @@ bool distinct_items(Machine& m, Arguments a) {
   return m.unify(a[1], conditional_list(m, distinct));
 }
 
-bool sort_items(Machine& m, Arguments a) {
-  std::vector<Item> items = conditional_items_of(m, a[0]);
+std::vector<Item> sorted_items(Machine& m, Term list) {
+  std::vector<Item> items = conditional_items_of(m, list);
   std::stable_sort(items.begin(), items.end(),
                    [&](const Item& x, const Item& y) { return compare_terms(m.store, x.term, y.term) < 0; });
-  return m.unify(a[1], conditional_list(m, items));
+  return items;
+}
+
+bool sort_items(Machine& m, Arguments a) { return m.unify(a[1], conditional_list(m, sorted_items(m, a[0]))); }
+
+/// As sort/2: identical terms become one, but not those that only look alike.
+bool set_of_items(Machine& m, Arguments a) {
+  const std::vector<Item> items = sorted_items(m, a[0]);
+  std::vector<Item> set;
+  std::vector<Literal> literals;
+  for (std::size_t i = 0; i < items.size(); ++i) {
+    literals.push_back(items[i].literal);
+    if (i + 1 < items.size() && compare_terms(m.store, items[i].term, items[i + 1].term) == 0) continue;
+    sort_unique(literals);
+    set.push_back({m.ground.disjoin(literals), items[i].term});
+    literals.clear();
+  }
+  return m.unify(a[1], conditional_list(m, set));
+}
+
+/// '$stored_items'(Items, Stored), so that a table is found from a suffix at once. It fails unless they are ground,
+/// and one is uncertain.
+bool stored_items(Machine& m, Arguments a) {
+  const auto is_certain = [](const Item& item) { return item.literal == kAlways; };
+  if (std::ranges::all_of(conditional_items_of(m, a[0]), is_certain)) return false;
+  const Term stored = m.store.intern(a[0]);
+  return stored.is_constant() && m.unify(a[1], stored);
 }
 
 /// From items whose terms are `Key-Value`, a list of `Key-Items`.
@@ -125,6 +154,8 @@ void define_solution_builtins(Program& program) {
              {"$subset_tree", 2, subset_tree},
              {"$distinct_items", 2, distinct_items},
              {"$sort_items", 2, sort_items},
+             {"$set_of_items", 2, set_of_items},
+             {"$stored_items", 2, stored_items},
              {"$group_items", 2, group_items},
              {"$is_standard", 2, is_standard},
              {"$assume", 1, [](Machine& m, Arguments a) { return m.assumptions.assume(literal_of(m, a[0])); }},

@@ -12,6 +12,11 @@ bool Assumptions::add(Literal literal, Id scope) {
     has_pruned_ = true;
     return false;
   }
+  if (keeps_all_) [[unlikely]] {
+    entries_.resize(extent_.size++);
+    entries_.push_back({literal, scope});
+    return true;
+  }
   if (literal.atom() >= place_of_atom_.size()) {
     place_of_atom_.resize(std::size_t{ground_.atom_count()} * 2, kNone);
     place_of_choice_.resize(place_of_atom_.size(), kNone);

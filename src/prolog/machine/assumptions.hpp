@@ -33,6 +33,9 @@ class Assumptions {
   bool take_has_dropped() { return std::exchange(has_dropped_, false); }
   /// From now on `a, \+a` is kept, since a loop through negation may leave it undefined rather than false.
   void keep_contradictions() { keeps_contradictions_ = true; }
+  /// From now on each literal is kept as often as it is assumed, and none contradicts another.
+  void keep_all() { keeps_all_ = true; }
+  [[nodiscard]] bool keeps_all() const { return keeps_all_; }
   [[nodiscard]] bool keeps_contradictions() const { return keeps_contradictions_; }
 
   /// Notes that the literal holds in no world that counts.
@@ -73,6 +76,7 @@ class Assumptions {
   std::vector<Entry> entries_;
   Extent extent_;
   bool keeps_contradictions_ = false;
+  bool keeps_all_ = false;
   bool has_dropped_ = false;
   // Where each was last entered. These are hints, which `at` checks.
   std::vector<Id> place_of_atom_;

@@ -65,15 +65,22 @@ Machine::Machine(Engine& engine)
       assumptions(ground, engine.budget),
       next_collection_(kCellsBetweenCollections),
       tables_(program, ground),
-      watch_(heap, engine.budget.shortcuts.allows("repeated-calls")) {
+      watch_(heap, engine.budget.shortcuts.allows("repeated-calls")),
+      resets_at_start_(engine.rewriter.reset_count()) {
   if (engine.depth == kDeepestNesting) {
     refuse(fmt::format("subqueries or consulted files are nested more than {} deep", kDeepestNesting));
   }
   ++engine.depth;
+  engine.rewriter.start_run();
   if (!engine.budget.shortcuts.allows("contradictory-proofs")) assumptions.keep_contradictions();
 }
 
 Machine::~Machine() { --engine.depth; }
+
+void Machine::record_explanations() {
+  assumptions.keep_all();
+  tables_.stop_shortening();
+}
 
 void Machine::forget() {
   tables_.clear();
@@ -98,6 +105,7 @@ std::vector<Solution> Machine::search(Term goal, Id site, Predicate* predicate, 
            (engine.effects == effects_at_start_ ? "" : describe_largest(program));
   });
   const Heap::Checkpoint start = heap.checkpoint();
+  uses_rewrites_ = !assumptions.keeps_all();
   while (true) {
     proofs_.clear();
     bags.clear();
@@ -138,8 +146,10 @@ void Machine::run(Code code) {
     try {
       return execute(code);
     } catch (const Thrown& thrown) {
+      leave_rewrites();
       code = recover(thrown);
     } catch (const Error& error) {
+      if (!is_at_limit(error)) leave_rewrites();
       if (!error.location().file.empty() || is_at_limit(error)) throw;
       const bool is_catchable =
           error.kind() == ErrorKind::Type || error.kind() == ErrorKind::Permission || error.kind() == ErrorKind::Syntax;

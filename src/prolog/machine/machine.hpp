@@ -61,6 +61,10 @@ class Machine {
   std::vector<Solution> solve_clause(Predicate& predicate, Id row);
   /// Whether certain facts get atoms too.
   void keep_certain_facts() { keeps_certain_facts_ = true; }
+  /// Keeps to the rewrites that leave the proofs as the user wrote them.
+  void keep_proofs() { keeps_proofs_ = true; }
+  /// Gives each answer of an uncertain predicate an atom, and each proof a rule with all its literals in their order.
+  void record_explanations();
 
   /// Beyond so much more work, solving throws Turn::Over.
   void limit_work(double allowance) { work_end_ = static_cast<double>(engine.budget.work()) + allowance; }
@@ -184,6 +188,10 @@ class Machine {
 
   // tabling.cpp
   Code call_tabled(Predicate& predicate);
+  [[nodiscard]] Id told_of(const Predicate& predicate, Term goal) const;
+  Code fill(Id id);
+  /// Call it at an error. Inside a rewrite, it starts again with the clauses as written, so that the error is theirs.
+  void leave_rewrites();
   Code call_condition(Predicate& predicate, bool is_negated);
   Code use_table(Id id);
   Code use_condition(Id id);
@@ -239,6 +247,9 @@ class Machine {
   CallWatch watch_;
   Id effects_at_start_ = 0;
   bool keeps_certain_facts_ = false;
+  bool keeps_proofs_ = false;
+  bool uses_rewrites_ = true;
+  Id resets_at_start_;
   std::vector<Solution> proofs_;
   std::vector<Term> variables_;
   std::vector<Term> scratch_;

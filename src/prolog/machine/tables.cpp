@@ -9,18 +9,20 @@
 
 namespace haply {
 
-std::pair<Id, bool> Tables::open(Predicate& predicate, Term goal, Id effects) {
+std::pair<Id, bool> Tables::open(Predicate& predicate, Term goal, Id effects, Id told) {
   const Id slot = goal_ids_.insert(mix(predicate.id, goal.bits()), size_of(latest_), is_for(predicate, goal));
   if (slot == latest_.size()) {
     latest_.emplace_back();
   } else if (const Table& table = tables_[latest_[slot]];
-             !table.is_complete() || (!table.is_stale && table.generation == program_.generation)) {
+             !table.is_complete() || (!table.is_stale && table.generation == program_.generation &&
+                                      (!table.is_rearranged || told <= table.told))) {
     return {latest_[slot], false};
   }
   latest_[slot] = size();
   leaders_.push_back(size_of(incomplete_));
   incomplete_.push_back(size());
   tables_.push_back({goal, &predicate, program_.generation, effects, leaders_.back()});
+  tables_.back().told = told;
   return {size() - 1, true};
 }
 
@@ -101,9 +103,12 @@ bool Tables::has_answers_since(Id table) const {
 void Tables::complete(Id leader, Id agenda_start, Id effects) {
   HAPLY_ASSERT(is_leader(leader), "only a leader completes tables");
   const Id start = tables_[leader].place;
-  for (const Id id : std::span(incomplete_).subspan(start)) {
+  const auto members = std::span(incomplete_).subspan(start);
+  const bool is_rearranged = std::ranges::any_of(members, [&](Id id) { return tables_[id].is_rearranged; });
+  for (const Id id : members) {
     Table& table = tables_[id];
     table.place = kNone;
+    table.is_rearranged = is_rearranged;
     table.leader = leader;
     table.is_cyclic = tables_[leader].is_cyclic;
     table.is_unordered = (table.is_unordered || table.is_cyclic) && table.answer_count > 1;

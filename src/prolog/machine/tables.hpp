@@ -30,6 +30,10 @@ struct Table {
   bool is_cyclic = false;  ///< It depends on itself.
   bool is_uncertain = false;
   bool is_stale = false;
+  bool has_endless_proofs = false;  ///< It uses a cyclic table of its own predicate, so Prolog could not count them.
+  bool runs_rewritten = false;      ///< Other clauses than its predicate's fill it.
+  bool is_rearranged = false;       ///< It rests on a rewrite that keeps only the answers.
+  Id told = 0;                      ///< How much its first caller could tell of its proofs: a Machine::Mode.
 
   [[nodiscard]] bool is_complete() const { return place == kNone; }
 };
@@ -59,8 +63,8 @@ class Tables {
   Tables(const Program& program, GroundProgram& ground)
       : program_(program), ground_(ground), shortens_(program.store.budget().shortcuts.allows("answer-as-literal")) {}
 
-  /// The goal's table, and whether it is new.
-  std::pair<Id, bool> open(Predicate& predicate, Term goal, Id effects);
+  /// The goal's table, and whether it is new. A rearranged one does not serve a caller that can tell more.
+  std::pair<Id, bool> open(Predicate& predicate, Term goal, Id effects, Id told);
   [[nodiscard]] bool has(const Predicate& predicate, Term goal) const;
   /// The answer with these values, and whether it is new. A new one has no literal yet, and wakes the consumers.
   std::pair<Id, bool> add_answer(Id table, Term values);
@@ -79,10 +83,13 @@ class Tables {
   void abandon(Id table, Id agenda_start);
 
   void clear();
+  /// Keeps an atom for each answer.
+  void stop_shortening() { shortens_ = false; }
 
   Table& operator[](Id table) { return tables_[table]; }
   const Table& operator[](Id table) const { return tables_[table]; }
   TabledAnswer& answer(Id id) { return answers_[id]; }
+  [[nodiscard]] const TabledAnswer& answer(Id id) const { return answers_[id]; }
   Consumer& consumer(Id id) { return consumers_[id]; }
   /// The answer after `last`, or the first one after kNone.
   [[nodiscard]] Id next_answer(Id table, Id last) const {

@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "machine.hpp"
+#include "program/analysis/trials.hpp"
 #include "term/walk.hpp"
 
 // SLG resolution with local scheduling (Freire, Swift and Warren, 1996). Each answer is an atom of the ground program,
@@ -24,13 +25,15 @@ Machine::Code Machine::call_tabled(Predicate& predicate) {
   variables_.clear();
   const Term goal = store.intern(predicate.functor.name(), arguments, variables_);
   engine.budget.spend(8);
+  if (predicate.makes_trials) [[unlikely]]
+    require_first_trial(program, site(), predicate);
   if (cutoff_policy != nullptr) [[unlikely]] {
     if (const std::optional<Literal> literal = cutoff_policy->instead_of_call(predicate, goal, mode() == Mode::Set)) {
       if (!assumptions.assume(*literal)) return &kFail;
       return goal.is_constant() ? &kProceed : give_unknown_answer();
     }
   }
-  const auto [table, is_new] = tables_.open(predicate, goal, engine.effects);
+  const auto [table, is_new] = tables_.open(predicate, goal, engine.effects, told_of(predicate, goal));
   if (predicate.is_condition) variables_.clear();
   if (!is_new) return use_table(table);
 
@@ -50,7 +53,40 @@ Machine::Code Machine::call_tabled(Predicate& predicate) {
   continuation_ = frame(&kNewAnswer, variables_);
   if (predicate.is_intervened) [[unlikely]]
     record_forced_answers(predicate);
-  return resolve(predicate);
+  return fill(table);
+}
+
+// A table is filled for its caller's caller too, who may ask again for the order or the number of its proofs.
+Id Machine::told_of(const Predicate& predicate, Term goal) const {
+  if (predicate.is_condition) return static_cast<Id>(Mode::Set);
+  const Id told = std::max(static_cast<Id>(mode()), table_ == kNone ? 0 : tables_[table_].told);
+  return goal.is_constant() && told == static_cast<Id>(Mode::First) ? static_cast<Id>(Mode::Set) : told;
+}
+
+Machine::Code Machine::fill(Id id) {
+  // Forms are never freed, so a program that keeps changing what they rest on gets no more.
+  constexpr Id kMostResets = 32;
+  Table& table = tables_[id];
+  if (!uses_rewrites_ || engine.rewriter.reset_count() > resets_at_start_ + kMostResets)
+    return resolve(*table.predicate);
+  Demand demand = cutoff_policy == nullptr ? Demand::AllAnswers : Demand::SomeAnswers;
+  if (keeps_proofs_ || table.told != static_cast<Id>(Mode::Set)) demand = Demand::Proofs;
+  Predicate& form = engine.rewriter.form_for(*table.predicate, table.goal, demand);
+  fit_registers();
+  table.runs_rewritten = &form != table.predicate;
+  table.is_rearranged = table.runs_rewritten && demand != Demand::Proofs;
+  return resolve(form);
+}
+
+void Machine::leave_rewrites() {
+  if (!uses_rewrites_ || engine.effects != effects_at_start_) return;
+  for (std::size_t height = stack_.size(); height-- > 0 && stack_[height].kind != ChoicePoint::Kind::Catch;) {
+    if (stack_[height].kind != ChoicePoint::Kind::Generator) continue;
+    if (tables_[stack_[height].tabled.table].runs_rewritten || (table_ != kNone && tables_[table_].runs_rewritten)) {
+      uses_rewrites_ = false;
+      throw Restart();
+    }
+  }
 }
 
 void Machine::record_forced_answers(const Predicate& predicate) {
@@ -92,9 +128,14 @@ Machine::Code Machine::use_table(Id id) {
   }
   if (cutoff_policy != nullptr && cutoff_policy->is_partial() && table.is_uncertain && mode() != Mode::Set)
     throw CutoffPolicy::NeedsWhole();
+  if (table_ != kNone) {
+    Table& caller = tables_[table_];
+    caller.is_rearranged |= table.is_rearranged;
+    caller.has_endless_proofs |= caller.predicate == table.predicate && (table.is_cyclic || table.has_endless_proofs);
+  }
   if (!table.predicate->is_declared_tabled) {
     // The table has lost how often, and perhaps in which order, the answers were proved.
-    const bool has_lost_proofs = table.repeats && !table.is_cyclic;
+    const bool has_lost_proofs = table.repeats && !table.is_cyclic && !table.has_endless_proofs;
     if (mode() == Mode::Bag && has_lost_proofs) return replay(id);
     if (mode() == Mode::First && table.is_unordered) return replay_in_order(id);
     if (table_ != kNone) {
@@ -131,7 +172,8 @@ void Machine::suspend(Id table) {
     refuse(
         fmt::format("{} depends on itself through findall, a cut or the condition of an if-then-else, "
                     "which need all its answers first",
-                    program.show(tables_[table].goal)));
+                    tables_[table].predicate->is_derived ? program.indicator(tables_[table].predicate->owner->functor)
+                                                         : program.show(tables_[table].goal)));
   }
   const std::span<const Literal> assumed = assumptions.since(assumptions.extent().base);
   consumer.assumed.assign(assumed.begin(), assumed.end());
@@ -248,12 +290,13 @@ Machine::Code Machine::give_unknown_answer() {
 void Machine::note_answer(Id table_id, Id id, std::span<const Term> values) {
   Table& table = tables_[table_id];
   TabledAnswer& answer = tables_.answer(id);
-  answer.is_certain = assumptions.since(assumptions.extent().base).empty();
+  const bool explains = assumptions.keeps_all() && table.predicate->is_uncertain && !table.predicate->is_condition;
+  answer.is_certain = !explains && assumptions.since(assumptions.extent().base).empty();
   const std::span<const Literal> body = assumptions.all();
   const bool is_first_proof = answer.literal == kNever;
-  if (is_first_proof && !body.empty()) {
+  if (is_first_proof && (explains || !body.empty())) {
     Term name;
-    if (!table.predicate->is_condition && answer.values != kUnknownAnswer) {
+    if (!table.predicate->is_condition && !table.predicate->is_derived && answer.values != kUnknownAnswer) {
       scratch_.assign(values.begin(), values.end());
       name = store.intern(heap.instantiate(table.goal, scratch_));
     }
@@ -262,7 +305,7 @@ void Machine::note_answer(Id table_id, Id id, std::span<const Term> values) {
     table.is_uncertain |= !answer.is_certain;
   }
   if (answer.literal != kNever) ground.add_rule(answer.literal.atom(), body);
-  if (body.empty()) answer.literal = kAlways;
+  if (body.empty() && !explains) answer.literal = kAlways;
   if (cutoff_policy != nullptr) cutoff_policy->note_proof(answer.literal, is_first_proof);
 }
 

@@ -4,14 +4,13 @@
 
 #include "exact/inference.hpp"
 #include "grounder/deepening.hpp"
+#include "program/analysis/trials.hpp"
 #include "program/transaction.hpp"
-#include "rewrite/linear_closures.hpp"
 
 namespace haply {
 
 LazySampling::LazySampling(Engine& engine, const Goals& goals, std::uint64_t seed)
     : engine_(engine), seed_(seed), world_(engine), scope_(engine, &world_), machine_(engine) {
-  linearize_closures(engine.program);
   for (const Subject& query : goals.queries) {
     queries_.push_back(call_of(query));
     if (query.term.is_constant()) number_of(query.term, query.position);
@@ -27,7 +26,7 @@ LazySampling::LazySampling(Engine& engine, const Goals& goals, std::uint64_t see
 }
 
 LazySampling::Call LazySampling::call_of(const Subject& subject) {
-  require_one_start_of_trials(engine_.program, subject);
+  require_one_start_of_trials(engine_.program, subject.term, subject.position);
   const Term goal =
       subject.term.is_constant() ? engine_.program.store.compound(sym::of("once"), {subject.term}) : subject.term;
   return {subject, goal, engine_.add_site(kUserModule, subject.term, subject.position)};

@@ -253,7 +253,9 @@ class BayesianNetwork {
 
 std::string run_bayesian_network(Context& context, const NetworkOptions& options) {
   Budget& budget = context.budget;
-  Grounding grounding = context.ground(context.goals(options.question));
+  Goals goals = context.goals(options.question);
+  goals.keeps_proofs = true;
+  Grounding grounding = context.ground(goals);
   const Budget::Activity activity(budget, [] { return "writing the Bayesian network"; });
   grounding.problem = unroll_loops(propagate(grounding.problem, Preserving::Worlds, budget), budget);
   return BayesianNetwork(context.engine.program, grounding, budget).text(options.format);

@@ -10,8 +10,9 @@ namespace haply {
 std::string run_ground(Context& context, const GroundOptions& options) {
   Budget& budget = context.budget;
   const bool is_cnf = options.format == GroundFormat::Cnf;
-  Grounding grounding =
-      context.ground(context.goals(options.question), Labels::Probabilities, options.keeps_certain_facts);
+  Goals goals = context.goals(options.question);
+  goals.keeps_proofs = true;
+  Grounding grounding = context.ground(goals, Labels::Probabilities, options.keeps_certain_facts);
   const Budget::Activity activity(budget, [] { return "writing the ground program"; });
   Problem& problem = grounding.problem;
   problem = options.keeps_certain_facts ? Extractor(problem.program).extract(problem.queries, problem.evidence)

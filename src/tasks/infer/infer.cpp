@@ -4,6 +4,7 @@
 
 #include "exact/inference.hpp"
 #include "grounder/deepening.hpp"
+#include "grounder/explanation_graph.hpp"
 #include "methods.hpp"
 #include "program/transaction.hpp"
 #include "tasks/network_goals.hpp"
@@ -29,6 +30,25 @@ void check(const InferOptions& options) {
 
 double width_of(const Answer& answer) { return answer.upper.to_double() - answer.lower.to_double(); }
 
+/// Nothing unless there is no evidence, and each query has an explanation graph.
+std::optional<Inference> infer_from_explanation_graphs(Context& context, const Goals& goals) {
+  if (!context.engine.program.has_trials || !goals.evidence.empty()) return std::nullopt;
+  Inference inference{.evidence = 1};
+  LineCounter lines(context.engine.program.sources);
+  KeyNumbering asked;
+  for (const Subject& query : goals.queries) {
+    const std::optional<std::vector<ExplainedInstance>> instances = infer_from_explanation_graph(context.engine, query);
+    if (!instances) return std::nullopt;
+    for (const auto& [instance, probability] : *instances) {
+      const auto [place, is_new] = asked.insert(instance.bits());
+      if (is_new) inference.answers.push_back(context.answer_to({instance, query.position}, lines));
+      Answer& answer = inference.answers[place];
+      if (is_new || query.term.is_constant()) answer.value = answer.lower = answer.upper = probability;
+    }
+  }
+  return inference;
+}
+
 /// Exact inference has half of the time, bounds a quarter of the rest, and sampling what is left.
 Inference infer_as_fits(Context& context, const Goals& goals, InferOptions options, Limits limits) {
   const Clock::time_point end = limits.deadline.value_or(Clock::now() + std::chrono::seconds(10));
@@ -45,6 +65,8 @@ Inference infer_as_fits(Context& context, const Goals& goals, InferOptions optio
   };
   const auto exactly = [&] {
     const Transaction transaction(context.engine.program);
+    if (std::optional<Inference> explained = infer_from_explanation_graphs(context, goals))
+      return std::move(*explained);
     return exact_answers(context, context.ground(goals), options.strategy);
   };
   if (std::optional<Inference> exact = attempt(0.5, exactly)) return std::move(*exact);
@@ -89,6 +111,10 @@ Inference infer_goals(Context& context, Goals goals, const InferOptions& options
   // The other methods list proofs, which are of the query alone.
   goals.is_conditional =
       contains(std::array{Method::Exact, Method::Auto, Method::MonteCarlo, Method::Dnf}, options.method);
+  if (options.method == Method::Exact && options.strategy == Strategy::Auto) {
+    if (std::optional<Inference> explained = infer_from_explanation_graphs(context, goals))
+      return std::move(*explained);
+  }
   switch (options.method) {
     case Method::Auto: return infer_as_fits(context, goals, options, context.budget.limits());
     case Method::MonteCarlo:

@@ -42,7 +42,7 @@ void add_unused_choices(Engine& engine, Grounder& grounder) {
   }
   for (const Module& module : program.modules) {
     for (const Predicate* predicate : module.predicates) {
-      for (Id row = 0; predicate->makes_choices && row < predicate->clauses.size(); ++row) {
+      for (Id row = 0; predicate->makes_choices && !predicate->is_derived && row < predicate->clauses.size(); ++row) {
         if (predicate->clauses[row].label != Row::kCertain && predicate->clauses[row].erased_at == kNone)
           grounder.machine().choices().of_fact(*predicate, row);
       }

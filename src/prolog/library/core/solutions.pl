@@ -64,7 +64,7 @@ setof(Template, Goal, List) :- '$listed'(setof(Template, Goal, _), List).
 '$collector_items'(all(Template, Goal, _), Items, 1) :- '$distinct'(Template, Goal, Items).
 '$collector_items'(bagof(Template, Goal, _), Items, 1) :- '$witnessed'(2, Template, Goal, Items).
 '$collector_items'(setof(Template, Goal, _), Items, 1) :-
-    '$witnessed'(0, Template, Goal, Bag), '$distinct_items'(Bag, Set), '$sort_items'(Set, Items).
+    '$witnessed'(0, Template, Goal, Bag), '$set_of_items'(Bag, Items).
 
 '$distinct'(Template, Goal, Items) :- '$items'(0, Template, Goal, Bag), '$distinct_items'(Bag, Items).
 
@@ -85,16 +85,26 @@ possible(Goal) :- '$distinct'(Goal, Goal, Items), '$member'(_-Goal, Items).
 '$fold'(Collector, Folds, Result) :-
     (   '$is_standard'(Collector, 3), \+ ( '$member'(Fold, Folds), \+ '$is_standard'(Fold, 2) )
     ->  '$collector_items'(Collector, Items, Least),
-        ( Least == 1 -> Seen = true ; Seen = false ),
-        '$fold_items'(Items, [Seen|Folds], Values),
-        '$arg'(1, Values, Least),
-        Result = values(Values)
+        (   '$fuses'(Items, Folds)
+        ->  ( Least == 1 -> Seen = true ; Seen = false ),
+            '$fold_items'(Items, [Seen|Folds], Values),
+            '$arg'(1, Values, Least),
+            Result = values(Values)
+        ;   ( Least == 1 -> List = [_|_] ; true ), '$pick'(Items, List), Result = list(List)
+        )
     ;   call(Collector), '$arg'(3, Collector, List), Result = list(List)
     ).
 
 '$folded'(Goal, _, list(List)) :- '$arg'(1, Goal, List), call(Goal).
 '$folded'(Goal, Index, values(Values)) :-
-    Place is Index + 1, '$arg'(Place, Values, Value), Value \== none, '$arg'(2, Goal, Value).
+    Place is Index + 1, '$arg'(Place, Values, Found), Goal =.. [Fold, _, Value], '$fold_value'(Fold, Found, Value).
+
+'$fold_value'(Fold, Found, Value) :-
+    ( Fold == length, nonvar(Value) -> '$must_be_integer'(Value) ; true ), Found \== none, Value = Found.
+
+% For rewrite/passes/solved_equations.cpp. The first item of Answer is the key.
+'$index'(Answer, Goal, Index) :- '$items'(0, Answer, Goal, Items), '$index_items'(Items, Index).
+'$indexed'(Index, Key, Answer) :- '$look_up'(Index, Key, Items), '$member'(Literal-Answer, Items), '$assume'(Literal).
 
 aggregate_all(Specification, Goal, Result) :-
     (   var(Specification)
@@ -104,9 +114,9 @@ aggregate_all(Specification, Goal, Result) :-
     ;   Specification = bag(Template)
     ->  findall(Template, Goal, Result)
     ;   Specification = set(Template)
-    ->  '$distinct'(Template, Goal, Set), '$sort_items'(Set, Items), '$pick'(Items, Result)
+    ->  '$items'(0, Template, Goal, Bag), '$set_of_items'(Bag, Items), '$pick'(Items, Result)
     ;   '$witnessed_aggregate'(Specification, Name, Key, Witness, Order)
-    ->  '$items'(0, Value-Witness, (Goal, Value is Key), Items),
+    ->  '$items'(2, Value-Witness, (Goal, Value is Key), Items),
         '$swap_items'(Items, Pairs), sort(1, Order, Pairs, Sorted), '$first_that_holds'(Sorted, Best, Owner),
         Result =.. [Name, Best, Owner]
     ;   throw(error(domain_error(aggregate_specification, Specification), _))

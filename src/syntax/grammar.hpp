@@ -1,14 +1,18 @@
 #pragma once
 
-#include "program/program.hpp"
+#include <functional>
+
+#include "haply/error.hpp"
+#include "operators.hpp"
 
 namespace haply {
 
 /// Translates grammar rules to clauses. New variables are numbered from `variable_count`, which grows.
 class GrammarTranslator {
  public:
-  GrammarTranslator(Program& program, Id& variable_count, Position position)
-      : program_(program), store_(program.store), variable_count_(variable_count), position_(position) {}
+  /// `locate` says where an error is.
+  GrammarTranslator(Store& store, const Operators& operators, Id& variable_count, std::function<Location()> locate)
+      : store_(store), operators_(operators), variable_count_(variable_count), locate_(std::move(locate)) {}
 
   /// `Head --> Body` as a clause. The head may have a label, or a list to push back.
   Term rule(Term head, Term body);
@@ -19,11 +23,12 @@ class GrammarTranslator {
   Term fresh() { return Term::numbered(variable_count_++); }
   Term element(Term body, Term from, Term to);
   Term heads(Term head, Term from, Term to);
+  [[noreturn]] void reject(Term part, std::string_view reason) const;
 
-  Program& program_;
   Store& store_;
+  const Operators& operators_;
   Id& variable_count_;
-  Position position_;
+  std::function<Location()> locate_;
   int depth_ = 0;
 };
 

@@ -4,17 +4,20 @@
 
 #include "base/utf8.hpp"
 #include "term/walk.hpp"
+#include "writer.hpp"
 
 namespace haply {
+
+void GrammarTranslator::reject(Term part, std::string_view reason) const {
+  throw Error(ErrorKind::Type, fmt::format("{:.120} {}", write_term(store_, operators_, part), reason), locate_());
+}
 
 Term GrammarTranslator::heads(Term head, Term from, Term to) {
   std::vector<Term> parts = operands_of(sym::of(";"), head);
   for (Term& part : parts) {
     const bool is_labelled = part.is(sym::of("::"), 2);
     const Term name = is_labelled ? part[1] : part;
-    if (!name.is_callable()) {
-      program_.fail(ErrorKind::Type, position_, fmt::format("{} cannot head a grammar rule", program_.show(name)));
-    }
+    if (!name.is_callable()) reject(name, "cannot head a grammar rule");
     const Term extended = store_.extend(name, {from, to});
     part = is_labelled ? store_.compound(part.name(), {part[0], extended}) : extended;
   }
@@ -32,7 +35,7 @@ Term GrammarTranslator::rule(Term head, Term body) {
 
 Term GrammarTranslator::goal(Term body, Term from, Term to) {
   constexpr int kDeepest = 3000;
-  if (++depth_ > kDeepest) program_.fail(ErrorKind::Unsupported, position_, "this grammar body is nested too deeply");
+  if (++depth_ > kDeepest) throw Error(ErrorKind::Unsupported, "this grammar body is nested too deeply", locate_());
   const bool is_choice = body.is(sym::of(";"), 2) || body.is(sym::of("|"), 2);
   const Symbol joiner = is_choice ? body.name() : sym::kComma;
   std::vector<Term> parts = operands_of(joiner, body);
@@ -62,7 +65,7 @@ Term GrammarTranslator::element(Term body, Term from, Term to) {
   if (body.is_string()) {
     for (const char32_t code : decode_utf8(store_.text(body))) terminals.push_back(Term::integer(code));
   } else if (unroll_list(store_.budget(), body, terminals) != sym::kNil) {
-    program_.fail(ErrorKind::Type, position_, fmt::format("{} cannot stand in a grammar rule", program_.show(body)));
+    reject(body, "cannot stand in a grammar rule");
   }
   return store_.compound(sym::of("="), {from, store_.list(terminals, to)});
 }

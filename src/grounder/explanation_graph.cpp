@@ -1,0 +1,231 @@
+#include "explanation_graph.hpp"
+
+#include "dialect/repeated.hpp"
+#include "program/analysis/linker.hpp"
+
+namespace haply {
+namespace {
+
+class ExplanationGraph {
+ public:
+  explicit ExplanationGraph(Machine& machine)
+      : store_(machine.store),
+        ground_(machine.ground),
+        tables_(machine.tables()),
+        nodes_(ground_.atom_count()),
+        trial_of_choice_(ground_.choice_count()) {
+    for (Id table = 0; table < tables_.size(); ++table) {
+      for (Id id = tables_[table].first_answer; id != kNone; id = tables_.answer(id).next) {
+        const Id atom = tables_.answer(id).literal.atom();
+        if (!tables_[table].predicate->is_condition) nodes_[atom].table = table;
+      }
+    }
+  }
+
+  /// Whether the condition holds for all that these answers need. It then has their probabilities.
+  bool evaluate(std::span<const Solution> solutions) {
+    std::vector<std::pair<Id, bool>> pending;
+    for (const Solution& solution : solutions) {
+      if (solution.literal.negated()) return false;
+      pending.emplace_back(solution.literal.atom(), false);
+    }
+    while (!pending.empty()) {
+      const auto [atom, has_parts] = pending.back();
+      pending.pop_back();
+      Node& node = nodes_[atom];
+      if (has_parts && !finish(atom)) return false;
+      if (node.is_done) continue;
+      if (std::exchange(node.is_started, true)) return false;
+      pending.emplace_back(atom, true);
+      for (const auto body : ground_.bodies(atom)) {
+        for (const Literal literal : body) {
+          if (literal.negated()) return false;
+          if (!nodes_[literal.atom()].is_done) pending.emplace_back(literal.atom(), false);
+        }
+      }
+    }
+    const auto rules = Lists<Id>::group(tables_.size(), rules_by_table_);
+    for (Id table = 0; table < rules.size(); ++table) {
+      if (!exclude_each_other({rules[table].begin(), rules[table].end()})) return false;
+    }
+    return true;
+  }
+
+  [[nodiscard]] Real probability(Literal answer) const { return std::min(nodes_[answer.atom()].inside, Real(1)); }
+
+ private:
+  struct Node {
+    Real inside;
+    Id table = kNone;
+    Id first_outcome = kNone;  ///< If all its explanations start with the same one.
+    bool is_empty = false;     ///< It makes no trial.
+    bool is_started = false;
+    bool is_done = false;
+  };
+
+  [[nodiscard]] bool names_trial(Term name) const {
+    const Term any = store_.atom(kAnyTrial);
+    for (std::vector<Term> terms{name}; name && !terms.empty();) {
+      const Term term = terms.back();
+      terms.pop_back();
+      if (term == any) return true;
+      terms.insert(terms.end(), term.arguments().begin(), term.arguments().end());
+    }
+    return false;
+  }
+
+  /// A repeated predicate must take one outcome, of a choice that no other one has.
+  bool is_one_draw(const Predicate& predicate, std::span<const Id> body) {
+    if (body.empty() || !store_.text(predicate.functor).ends_with(kTrialSuffix)) return true;
+    if (body.size() > 1 || !ground_.atom(body[0]).is_outcome()) return false;
+    const Predicate*& owner = trial_of_choice_[ground_.atom(body[0]).choice];
+    if (owner == nullptr) owner = &predicate;
+    return owner == &predicate;
+  }
+
+  bool finish(Id atom) {
+    Node& node = nodes_[atom];
+    node.is_done = true;
+    if (ground_.atom(atom).is_outcome()) {
+      node.inside = ground_.atom(atom).weight;
+      node.first_outcome = atom;
+      return names_trial(ground_.atom(atom).name);
+    }
+    if (node.table == kNone) return false;
+    std::vector<std::vector<Id>> bodies;
+    for (const auto written : ground_.bodies(atom)) {
+      std::vector<Id>& body = bodies.emplace_back();
+      for (const Literal literal : written) {
+        if (!nodes_[literal.atom()].is_empty) body.push_back(literal.atom());
+      }
+      if (!is_one_draw(*tables_[node.table].predicate, body)) return false;
+      store_.budget().spend(10 + written.size());
+    }
+    sort_unique(bodies);
+    node.is_empty = bodies.size() == 1 && bodies[0].empty();
+    for (const std::vector<Id>& body : bodies) {
+      Real product = 1;
+      for (const Id part : body) product *= nodes_[part].inside;
+      node.inside += product;
+      const Id first = body.empty() ? kNone : nodes_[body[0]].first_outcome;
+      node.first_outcome = &body == bodies.data() || first == node.first_outcome ? first : kNone;
+      if (!node.is_empty) rules_by_table_.emplace_back(node.table, bodies_.add(body));
+    }
+    return true;
+  }
+
+  /// Whether different atoms at one place of a derivation are never true together.
+  [[nodiscard]] bool are_alternatives(const std::vector<Id>& atoms) const {
+    const Id table = nodes_[atoms[0]].table;
+    if (table != kNone && std::ranges::all_of(atoms, [&](Id atom) { return nodes_[atom].table == table; })) return true;
+    std::vector<Id> outcomes;
+    for (const Id atom : atoms) outcomes.push_back(nodes_[atom].first_outcome);
+    sort_unique(outcomes);
+    return outcomes.size() == atoms.size() && outcomes.back() != kNone &&
+           ground_.atom(outcomes.front()).choice == ground_.atom(outcomes.back()).choice;
+  }
+
+  /// Walks the trie of the bodies.
+  [[nodiscard]] bool exclude_each_other(std::vector<Id> rules) const {
+    std::ranges::sort(rules, [&](Id a, Id b) { return std::ranges::lexicographical_compare(bodies_[a], bodies_[b]); });
+    std::vector<std::pair<std::span<const Id>, std::size_t>> pending{{rules, 0}};
+    std::vector<Id> next_atoms;
+    while (!pending.empty()) {
+      auto [alike, depth] = pending.back();
+      pending.pop_back();
+      if (alike.size() < 2) continue;
+      if (bodies_[alike[0]].size() == depth) return false;
+      store_.budget().spend(4 * alike.size());
+      for (next_atoms.clear(); !alike.empty();) {
+        const Id atom = next_atoms.emplace_back(bodies_[alike[0]][depth]);
+        std::size_t count = 1;
+        while (count < alike.size() && bodies_[alike[count]][depth] == atom) ++count;
+        pending.emplace_back(alike.first(count), depth + 1);
+        alike = alike.subspan(count);
+      }
+      if (next_atoms.size() > 1 && !are_alternatives(next_atoms)) return false;
+    }
+    return true;
+  }
+
+  Store& store_;
+  const GroundProgram& ground_;
+  const Tables& tables_;
+  std::vector<Node> nodes_;  ///< By atom.
+  std::vector<const Predicate*> trial_of_choice_;
+  Lists<Id> bodies_;  ///< Without the answers that make no trial.
+  std::vector<std::pair<Id, Id>> rules_by_table_;
+};
+
+/// The call that counts no trials.
+Term uncounted(Program& program, const Predicate& entry, Term goal) {
+  Store& store = program.store;
+  const Term counted = program.rules[entry.clauses[0].rule].body;
+  Term count = store.atom(kAnyTrial);
+  if (Term start = counted[counted.arity() - 2]; sym::is_cons(start)) {
+    std::vector<Term> counts;
+    for (; sym::is_cons(start); start = start[1]) counts.push_back(count);
+    count = store.list(counts);
+  }
+  return store.extend(store.compound(counted.name(), goal.arguments()), {count, count});
+}
+
+/// Keeps what a program writes from being seen.
+class Silence {
+ public:
+  explicit Silence(Environment& environment)
+      : environment_(environment),
+        write_(std::exchange(environment.write, {})),
+        write_diagnostic_(std::exchange(environment.write_diagnostic, {})) {}
+  Silence(const Silence&) = delete;
+  Silence& operator=(const Silence&) = delete;
+  ~Silence() {
+    environment_.write = std::move(write_);
+    environment_.write_diagnostic = std::move(write_diagnostic_);
+  }
+
+ private:
+  Environment& environment_;
+  std::function<void(std::string_view)> write_;
+  std::function<void(std::string_view)> write_diagnostic_;
+};
+
+}  // namespace
+
+std::optional<std::vector<ExplainedInstance>> infer_from_explanation_graph(Engine& engine, const Subject& query) {
+  Program& program = engine.program;
+  const bool asks_for_any = sym::is_negation(query.term) && sym::is_negation(query.term[0]);
+  const Term goal = asks_for_any ? query.term[0][0] : query.term;
+  Predicate* const entry = goal.is_callable() ? program.find(kUserModule, goal.principal()) : nullptr;
+  if (entry == nullptr || !entry->makes_trials || !engine.interventions.empty() || program.bounds_endless ||
+      !engine.budget.shortcuts.allows("explanation-graph"))
+    return std::nullopt;
+  link(program, engine.loader, *entry);
+  if (entry->has_effects) return std::nullopt;
+
+  const Silence silence(engine.environment);
+  const Id effects = engine.effects;
+  Machine machine(engine);
+  machine.record_explanations();
+  std::vector<Solution> solutions;
+  try {
+    solutions = machine.solve(uncounted(program, *entry, goal), engine.add_site(kUserModule, goal, query.position));
+  } catch (const Error& error) {
+    if (is_at_limit(error)) throw;
+    return std::nullopt;
+  }
+  ExplanationGraph graph(machine);
+  if (engine.effects != effects || !graph.evaluate(solutions)) return std::nullopt;
+  std::vector<ExplainedInstance> instances;
+  Real total;
+  for (const auto& [call, literal] : solutions) {
+    const Term instance = program.store.compound(goal.name(), call.arguments().first(goal.arity()));
+    if (!asks_for_any && !instance.is_constant()) return std::nullopt;
+    total += instances.emplace_back(ExplainedInstance{instance, graph.probability(literal)}).probability;
+  }
+  if (asks_for_any || instances.empty()) instances = {{query.term, std::min(total, Real(1))}};
+  engine.budget.shortcuts.note("explanation-graph");
+  return instances;
+}
+
+}  // namespace haply
