@@ -7,7 +7,7 @@ from pathlib import Path
 
 from bench.measure import Bench, NeedsData
 
-SUITES = ["problog2", "prolog", "growth", "hard", "junction_tree", "diagrams", "largest", "biomine", "proofs"]
+SUITES = ["problog2", "prolog", "growth", "hard", "solver", "junction_tree", "diagrams", "largest", "biomine", "proofs"]
 SUITES += ["sampling", "tasks", "learning", "mining", "analogies", "library"]
 
 

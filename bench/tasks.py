@@ -22,7 +22,7 @@ def run(bench: Bench) -> None:
         row(model.stem, marginals.time, likeliest.time, ratio(likeliest, marginals))
     print()
     header("Viral marketing, people", "haply", "ProbLog2", "ratio")
-    for people in (8, 10, 30):
+    for people in (8, 10, 30, 40, 50):
         model = bench.write("viral.pl", models.friendships(people, 2, Random(1)) + MARKETING)
         own = bench.haply("dt", model, cap=60)
         if people > 10:

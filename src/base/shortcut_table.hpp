@@ -19,6 +19,7 @@ inline constexpr auto kShortcuts = std::to_array<ShortcutInfo>({
     {"guarded-lists", "walks a list of uncertain solutions cell by cell"},
     {"unread-arguments", "drops the arguments of a recursion that nobody reads"},
     {"loop-checks", "drops a list of visited nodes where only success is asked"},
+    {"right-linear-factoring", "finds all targets of one source without the targets of each node on the way"},
     {"join-order", "runs tests and lookups before the goals that would multiply them"},
     {"partial-sums", "adds up a sum of many goals' integers as they are found"},
     {"split-joins", "splits a rule along its variables"},
@@ -39,6 +40,7 @@ inline constexpr auto kShortcuts = std::to_array<ShortcutInfo>({
 #undef HAPLY_ROW_OF_PASS
 
     // Exact inference.
+    {"possible-subsets", "lets findall skip the sets of answers that no world has"},
     {"independent-parts", "solves parts that share nothing one by one"},
     {"identical-parts", "solves independent parts that differ only in their names once"},
     {"query-by-query", "weighs each query as more evidence"},
@@ -63,6 +65,7 @@ inline constexpr auto kShortcuts = std::to_array<ShortcutInfo>({
     // The other tasks.
     {"idempotent-semiring", "weighs explanations as interpretations, where the semiring cannot tell them apart"},
     {"cheapest-proof", "weighs explanations by one search, where the semiring keeps the least cost"},
+    {"undominated-tables", "finds map in one pass that keeps only the tables that may still win"},
     {"map-bounds", "bounds the joint values of map by maxima in place of sums"},
     {"policy-constraints", "finds decisions as a likeliest world, where rules on them alone do the bookkeeping"},
     {"independent-decisions", "decides groups that share no utility one by one"},

@@ -25,6 +25,8 @@ struct ExactOptions {
   /// Choices from this origin on are indicators that will be maximised over. Where it costs little, what they indicate
   /// is eliminated last.
   Id first_indicator = kNone;
+  /// Whether the circuits will be evaluated so often that a smaller one is worth more than making it takes.
+  bool is_reused = false;
 };
 
 /// The probability of the evidence, and of each query given it. It may throw UndefinedAtom.

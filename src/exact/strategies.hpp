@@ -17,7 +17,7 @@ std::unique_ptr<Attempt> attempt_diagrams(const Problem& problem, ChoiceOrder or
 std::unique_ptr<Attempt> attempt_junction_tree(const FactorGraph& graph, Wanted wanted);
 
 /// Eliminates variables from tables that list their rows. A row also says which recursive atoms derive which.
-std::unique_ptr<Attempt> attempt_sparse(const FactorGraph& graph, Wanted wanted);
+std::unique_ptr<Attempt> attempt_sparse(const FactorGraph& graph, Wanted wanted, bool is_reused);
 
 /// Finds the distribution of n linearly recursive atoms in 3^n steps, however densely they are connected.
 std::unique_ptr<Attempt> attempt_subsets(const FactorGraph& graph);

@@ -14,6 +14,7 @@ namespace haply {
   PASS(guard_lists,            "guarded-lists",     Serves::Answers)      \
   PASS(drop_unread_arguments,  "unread-arguments",  Serves::Answers)      \
   PASS(drop_loop_checks,       "loop-checks",       Serves::Answers)      \
+  PASS(factor_right_linear,    "right-linear-factoring", Serves::AllAnswers) \
   PASS(order_joins,            "join-order",        Serves::Answers)      \
   PASS(sum_as_it_goes,         "partial-sums",      Serves::Answers)      \
   PASS(split_joins,            "split-joins",       Serves::Answers)      \

@@ -12,6 +12,8 @@ class JoinTree {
   JoinTree(const CostModel& model, const Schedule& schedule) : model_(model), marks_(model.states.size()) {
     std::vector<Id> holders(model.states.size());
     for (const Id variable : model.scopes.items()) ++holders[variable];
+    for (Id variable = 0; variable < model.states.size(); ++variable)
+      matches_.push_back(model.rows.empty() ? 1 : model.states[variable] / model.matched[variable]);
     std::vector<Id> node_of_table;
     for (Id table = 0; table < schedule.scopes.size(); ++table) {
       Node node;
@@ -34,8 +36,10 @@ class JoinTree {
       std::vector<Id> joint;
       for (const Id child : nodes_[id].children)
         joint.insert(joint.end(), nodes_[child].scope.begin(), nodes_[child].scope.end());
-      sort_unique(joint);
-      nodes_[id].pairs = states_of(joint);
+      std::ranges::sort(joint);
+      nodes_[id].pairs = 1;
+      for (std::size_t i = 0; i < joint.size(); ++i)
+        nodes_[id].pairs *= i > 0 && joint[i] == joint[i - 1] ? matches_[joint[i]] : model.states[joint[i]];
     }
   }
 
@@ -107,13 +111,16 @@ class JoinTree {
     for (const Node* operand : {&staying, &arriving}) {
       for (const Id variable : operand->scope) {
         const std::uint64_t mark = std::exchange(marks_[variable], seen);
-        if (mark == seen) continue;
+        if (mark == seen) {
+          inner_pairs *= matches_[variable];
+          continue;
+        }
         const double states = model_.states[variable];
         inner_pairs *= states;
         if (mark < needed) continue;
         scope_.push_back(variable);
         inner_size *= states;
-        if (mark == needed) outer_pairs *= states;
+        outer_pairs *= mark == needed ? states : matches_[variable];
       }
     }
     const auto cost = [&](double pairs, double size) {
@@ -129,7 +136,8 @@ class JoinTree {
   }
 
   const CostModel& model_;
-  std::vector<Node> nodes_;  ///< The factors, then the joins. The last is the root.
+  std::vector<Node> nodes_;      ///< The factors, then the joins. The last is the root.
+  std::vector<double> matches_;  ///< By variable: how many of its states in one table go with each in another.
   std::vector<std::uint64_t> marks_;
   std::uint64_t round_ = 0;
   std::vector<Id> scope_;

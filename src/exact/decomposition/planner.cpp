@@ -6,7 +6,6 @@ namespace haply {
 namespace {
 
 constexpr double kHopeless = 0x1p200;
-constexpr double kCostPerPlanning = 5;
 constexpr Id kMostTrials = 3000;
 constexpr Id kOrdersBeforeAnnealing = 8;
 constexpr double kAnnealingPerOrder = 4;
@@ -24,7 +23,7 @@ Planner::Planner(CostModel model, Budget& budget)
 
 void Planner::improve(double most_work) {
   while (core_.graph.size() > 0) {
-    const double work_left = std::min(most_work, cost() / kCostPerPlanning) - work_;
+    const double work_left = std::min(most_work, cost() * model_.worth_of_planning) - work_;
     const bool has_orders_left = trials_ < kMostTrials;
     if (work_left <= 0) return;
     if (can_anneal() && (!has_orders_left || annealing_work_ < kAnnealingPerOrder * (work_ - annealing_work_))) {
@@ -38,8 +37,7 @@ void Planner::improve(double most_work) {
 }
 
 bool Planner::can_anneal() const {
-  return best_ && model_.rows.empty() && trials_ >= kOrdersBeforeAnnealing && sweeps_ <= kMostSweeps &&
-         !contains(model_.is_late, true);
+  return best_ && trials_ >= kOrdersBeforeAnnealing && sweeps_ <= kMostSweeps && !contains(model_.is_late, true);
 }
 
 bool Planner::try_annealing(double work_left) {

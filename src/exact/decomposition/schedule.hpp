@@ -15,7 +15,8 @@ struct CostModel {
   std::vector<double> matched;  ///< On how many values of each variable the rows of a join must agree.
   double work_per_pair = 0;
   double work_per_row = 0;
-  std::vector<bool> is_late;  ///< By variable, or empty: whether it is best eliminated after all that are not.
+  double worth_of_planning = 0.2;  ///< As a share of the cost of the best schedule.
+  std::vector<bool> is_late;       ///< By variable, or empty: whether it is best eliminated after all that are not.
 };
 
 /// Joins of two tables at a time that leave one number. The tables are the factors, then the results of the steps.

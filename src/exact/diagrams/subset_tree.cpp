@@ -10,7 +10,7 @@ std::optional<SubsetTree> possible_subsets(const GroundProgram& program, std::sp
   constexpr std::ptrdiff_t kMany = 20;
   const auto derived = std::ranges::count_if(
       literals, [&](Literal literal) { return !literal.is_constant() && !program.atom(literal.atom()).is_outcome(); });
-  if (derived <= kFew) return std::nullopt;
+  if (derived <= kFew || !budget.shortcuts.allows("possible-subsets")) return std::nullopt;
   try {
     Turn turn(budget, std::ldexp(32, static_cast<int>(std::min(derived, kMany))));
     turn.require(program.atom_count() / 16.0);
@@ -31,6 +31,7 @@ std::optional<SubsetTree> possible_subsets(const GroundProgram& program, std::sp
         states.emplace_back(depth + 1, left);
       }
     }
+    budget.shortcuts.note("possible-subsets");
     return tree;
   } catch (const Turn::Over&) {
   } catch (const UndefinedAtom&) {  // It is an error only if an answer needs it.

@@ -46,14 +46,17 @@ RelationKind simplest_relation(const FactorGraph& graph, const Shortcuts& shortc
 
 class Sparse : public Attempt {
  public:
-  Sparse(const FactorGraph& graph, Wanted wanted) : graph_(graph), wanted_(wanted) {}
+  Sparse(const FactorGraph& graph, Wanted wanted, bool is_reused)
+      : graph_(graph), wanted_(wanted), is_reused_(is_reused) {}
 
   Marginals run(Turn& turn) override {
     const bool is_first_turn = !planner_;
     if (is_first_turn) start_planning(turn.budget());
-    planner_->improve((planner_->work() + work_ + turn.left()) / 3);
+    const bool plans_eagerly = is_reused_ && !tables_;
+    planner_->improve((planner_->work() + work_ + turn.left()) * (plans_eagerly ? kEagerPlanning : 1.0 / 3));
     // Now that there is an estimate, a rival may deserve the turn.
     if (is_first_turn) turn.require(planner_->cost());
+    if (plans_eagerly) turn.require(std::min(planner_->cost(), kLongestWait));
     if (planner_->best() != schedule_ && (!tables_ || planner_->cost() < schedule_->cost / 2))
       start_tables(turn.budget());
     if (!tables_ && turn.left() > 0x1p40) throw Unsuitable();
@@ -79,6 +82,11 @@ class Sparse : public Attempt {
   }
 
  private:
+  /// For a circuit that is reused: the work of planning for each unit of building, and the turn that building waits
+  /// for.
+  static constexpr double kEagerPlanning = 4;
+  static constexpr double kLongestWait = 2e7;
+
   [[nodiscard]] RelationTraits traits() const { return traits_of(kind_); }
 
   void start_planning(Budget& budget) {
@@ -97,6 +105,7 @@ class Sparse : public Attempt {
       model.rows.push_back(factor < graph_.tables.size() ? static_cast<double>(graph_.tables[factor].rows.size())
                                                          : rows);
     }
+    if (is_reused_) model.worth_of_planning = kEagerPlanning;
     planner_.emplace(std::move(model), budget);
   }
 
@@ -122,6 +131,7 @@ class Sparse : public Attempt {
 
   const FactorGraph& graph_;
   Wanted wanted_;
+  bool is_reused_;
   RelationKind kind_ = RelationKind::None;
   std::vector<Id> value_counts_;
   std::optional<Planner> planner_;
@@ -132,8 +142,8 @@ class Sparse : public Attempt {
 
 }  // namespace
 
-std::unique_ptr<Attempt> attempt_sparse(const FactorGraph& graph, Wanted wanted) {
-  return std::make_unique<Sparse>(graph, wanted);
+std::unique_ptr<Attempt> attempt_sparse(const FactorGraph& graph, Wanted wanted, bool is_reused) {
+  return std::make_unique<Sparse>(graph, wanted, is_reused);
 }
 
 }  // namespace haply

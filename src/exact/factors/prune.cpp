@@ -65,9 +65,10 @@ class Pruner {
       is_queued[queue.front()] = false;
     }
     if (contains(numbers_, kNone)) budget_.shortcuts.note("arc-consistency");
-    for (const auto& [table, index] : lost_rows_) {
+    for (const auto& lost : lost_rows_) {
+      Table* const table = lost.first;
       bool has_live_parents = true;
-      graph_.decode(*table, index, [&](Id variable, Id value) {
+      graph_.decode(*table, lost.second, [&](Id variable, Id value) {
         has_live_parents &= variable == table->child || number(variable, value) != kNone;
       });
       // The table has lost some of the weight that it gave its child.

@@ -222,6 +222,15 @@ class Decider {
     return atoms;
   }
 
+  Score score_of(const DecisionProblem& problem, bool prefers_small_terms) {
+    try {
+      return {problem, prefers_small_terms, true, budget_};
+    } catch (const UndefinedAtom&) {
+      // Bounds suppose several options at once, which may close a loop through negation that no policy does.
+      return {problem, prefers_small_terms, false, budget_};
+    }
+  }
+
   Decisions decide() {
     const bool is_exact = options_.method == Method::Exact;
     const Problem exact = propagate(grounding_.problem, Preserving::Worlds, budget_);
@@ -242,11 +251,12 @@ class Decider {
                       [&] { return fmt::format("{} decisions as constraints", found->policy.size()); });
       return {atoms_of(problem, found->policy), found->score, found->score, true, false, 1};
     }
-    Score score(problem, !is_exact, budget_);
+    Score score = score_of(problem, !is_exact);
     is_compiled = true;
     context_.report("compile", watch, [&] {
       return fmt::format("{} decisions in {} terms", problem.decisions.size(), score.term_count());
     });
+    const Stopwatch search_watch;
     Decisions result;
     std::vector<Id> chosen;
     const auto note_best = [&] {
@@ -270,6 +280,9 @@ class Decider {
     result.score = best.score();
     if (is_exact) result.exact_score = best.score();
     result.evaluations = score.evaluations();
+    context_.report("search", search_watch, [&] {
+      return fmt::format("{} evaluations of {} products", result.evaluations, score.product_count());
+    });
     result.atoms = atoms_of(problem, best.policy);
     return result;
   }

@@ -12,6 +12,11 @@ namespace haply {
 std::optional<std::vector<Id>> best_term(const Circuit& circuit,
                                          const std::function<double(const Circuit::Input&)>& score, Budget& budget);
 
+/// The highest value of a circuit over all settings of its indicators, which it enters into `queries`.
+/// Nothing if the circuit does not suit it, or too many tables are left. See undominated.cpp.
+std::optional<Real> best_of_undominated(const Circuit& circuit, Id first_indicator, std::vector<bool>& queries,
+                                        Budget& budget);
+
 struct Valuation {
   std::vector<bool> queries;
   Real probability = 1;      ///< Together with the evidence.

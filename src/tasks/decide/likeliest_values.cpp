@@ -35,14 +35,19 @@ class ValueSearch {
     group_terms(uses_maxima);
   }
 
-  /// Returns the weight of the best values, and enters them.
-  Real run(std::vector<bool>& queries) {
-    const Real highest = bound();
+  /// Takes the values along the best terms of the bound. Returns whether they reach it.
+  bool guess() {
+    highest_ = bound();
     best_sides_ = sides_along_best_terms();
     for (Id variable = 0; variable < variables_.size(); ++variable) fix(variable, best_sides_[variable]);
     best_ = bound();
     for (Id variable = 0; variable < variables_.size(); ++variable) fix(variable, kNone);
-    branch_and_bound(highest);
+    return !can_win(highest_);
+  }
+
+  /// After `guess`: returns the weight of the best values, and enters them.
+  Real run(std::vector<bool>& queries) {
+    branch_and_bound();
     for (Id i = 0; i < variables_.size(); ++i) queries[variables_[i].query] = best_sides_[i] == 0;
     return best_;
   }
@@ -64,19 +69,20 @@ class ValueSearch {
     }
   }
 
-  void branch_and_bound(Real highest) {
+  /// Weights that differ by less are tied, for all that rounding lets us know.
+  [[nodiscard]] bool can_win(Real weight) const { return best_ * (1 + 1e-12) < weight; }
+
+  void branch_and_bound() {
     struct Branch {
       Id depth;
       Id side;
       Real bound;
     };
-    // Weights that differ by less are tied, for all that rounding lets us know.
-    constexpr double kLeastRatio = 1 + 1e-12;
     std::vector<Id> sides;
-    for (std::vector<Branch> stack{{0, 0, highest}}; !stack.empty();) {
+    for (std::vector<Branch> stack{{0, 0, highest_}}; !stack.empty();) {
       const Branch branch = stack.back();
       stack.pop_back();
-      if (!(best_ * kLeastRatio < branch.bound)) continue;
+      if (!can_win(branch.bound)) continue;
       for (; !sides.empty() && sides.size() >= branch.depth; sides.pop_back()) fix(size_of(sides) - 1, kNone);
       if (branch.depth > 0) fix(branch.depth - 1, sides.emplace_back(branch.side));
       if (branch.depth == variables_.size()) {
@@ -189,6 +195,7 @@ class ValueSearch {
   std::vector<GroupedTerm> terms_;
   std::vector<Real> values_;
   std::vector<Id> sides_of_leaves_;
+  Real highest_;
   Real best_;
   std::vector<Id> best_sides_;
 };
@@ -200,11 +207,12 @@ Valuation likeliest_values(Problem problem, Budget& budget) {
   problem.program.renew_origins();
   const Id first_indicator = problem.program.atom_count();
   tie_indicators(problem, first_indicator);
-  const bool uses_maxima = budget.shortcuts.take("map-bounds");
   const ExactOptions options{.wanted = Wanted::Circuits, .first_indicator = first_indicator};
   for (const Circuit& circuit : solve_exactly(problem, options, budget).circuits) {
-    valuation.probability *=
-        ValueSearch(tape_of({&circuit, 1}, budget), first_indicator, uses_maxima, budget).run(valuation.queries);
+    ValueSearch search(tape_of({&circuit, 1}, budget), first_indicator, budget.shortcuts.take("map-bounds"), budget);
+    const std::optional<Real> best =
+        search.guess() ? std::nullopt : best_of_undominated(circuit, first_indicator, valuation.queries, budget);
+    valuation.probability *= best ? *best : search.run(valuation.queries);
   }
   if (valuation.probability.is_zero()) throw ImpossibleEvidence();
   return valuation;

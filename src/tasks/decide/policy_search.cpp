@@ -2,7 +2,6 @@
 // the incumbent by more than rounding. Each bound is a shortcut, with its condition beside it.
 #include "policy_search.hpp"
 
-#include <limits>
 #include <numeric>
 
 #include "base/id_table.hpp"
@@ -33,18 +32,16 @@ class GroupSearch {
       shortcuts.note("policy-tables");
     } else if (is_concave) {
       shortcuts.note("concave-relaxation");
-      follow_tangents();
+      follow_tangents(score_, decisions_, best_, budget_);
     } else if (score_.has_diminishing_returns() && shortcuts.take("diminishing-returns")) {
       narrow();
     } else {
-      branch(shortcuts.take("policy-bounds"));
+      branch(score_.has_bounds() && shortcuts.take("policy-bounds"));
     }
     for (const Id decision : decisions_) score_.set(decision, best_.policy[decision]);
   }
 
  private:
-  enum : Id { Taken, Left };
-
   /// Tabulates each term, and finds the best sum along a junction tree. Returns false if that is too much work.
   bool eliminate() {
     constexpr double kMostWork = 1e8;
@@ -142,8 +139,8 @@ class GroupSearch {
         best_.offer(score_);
         return std::pair(score_.parts(), std::move(gains));
       };
-      const auto [with_fewest, high] = look(Left);
-      const auto [with_most, low] = look(Taken);
+      const auto [with_fewest, high] = look(kLeft);
+      const auto [with_most, low] = look(kTaken);
       const double least_score = best_.lead_of(with_fewest);
       const double most_score = best_.lead_of(with_most);
       double bound = HUGE_VAL;
@@ -159,70 +156,15 @@ class GroupSearch {
       Id pivot = kNone;
       for (Id i = 0; i < policy.size(); ++i) {
         if (policy[i] != kNone) continue;
-        policy[i] = high[i] <= 0 ? Left : low[i] >= 0 ? Taken : kNone;
+        policy[i] = high[i] <= 0 ? kLeft : low[i] >= 0 ? kTaken : kNone;
         if (pivot == kNone || high[i] - low[i] > high[pivot] - low[pivot]) pivot = i;
       }
       if (policy == before) {
         const bool leans_to_action = high[pivot] + low[pivot] > 0;
-        stack.emplace_back(policy)[pivot] = leans_to_action ? Left : Taken;
-        policy[pivot] = leans_to_action ? Taken : Left;
+        stack.emplace_back(policy)[pivot] = leans_to_action ? kLeft : kTaken;
+        policy[pivot] = leans_to_action ? kTaken : kLeft;
       }
       stack.push_back(std::move(policy));
-    }
-  }
-
-  /// Climbs the concave score over parts of the open actions. Each tangent on the way bounds it, and may settle some.
-  /// Returns false if no policy there can beat the best.
-  bool climb(Policy& policy, std::vector<double>& all_parts) {
-    constexpr int kSteps = 12;
-    std::vector<double> slopes;
-    std::vector<double> last_slopes(policy.size());
-    std::vector<double> last_parts = all_parts;
-    for (int step = 0; step < kSteps && contains(policy, kNone); ++step) {
-      std::vector<Id> open;
-      for (Id i = 0; i < policy.size(); ++i) {
-        score_.set(decisions_[i], policy[i]);
-        if (policy[i] == kNone) open.push_back(i);
-      }
-      const std::vector<double> parts = select(all_parts, open);
-      double bound = best_.lead_of(score_.tangent(select(decisions_, open), parts, slopes));
-      double moved = 0;
-      double bent = 0;
-      double steepest = std::numeric_limits<double>::min();
-      for (Id j = 0; j < open.size(); ++j) {
-        bound += std::max(slopes[j], 0.0) - slopes[j] * parts[j];
-        const double move = parts[j] - std::exchange(last_parts[open[j]], parts[j]);
-        moved += move * move;
-        bent += move * (std::exchange(last_slopes[open[j]], slopes[j]) - slopes[j]);
-        steepest = std::max(steepest, std::abs(slopes[j]));
-      }
-      if (bound <= 0) return false;
-      // Barzilai and Borwein's step.
-      const double stride = bent > 0 ? moved / bent : 0.25 / steepest;
-      for (Id j = 0; j < open.size(); ++j) {
-        all_parts[open[j]] = std::clamp(parts[j] + stride * slopes[j], 0.0, 1.0);
-        if (bound <= std::abs(slopes[j])) policy[open[j]] = slopes[j] > 0 ? Taken : Left;
-      }
-    }
-    return true;
-  }
-
-  void follow_tangents() {
-    std::vector stack{std::pair(Policy(decisions_.size(), kNone), std::vector(decisions_.size(), 0.5))};
-    while (!stack.empty()) {
-      auto [policy, parts] = std::move(stack.back());
-      stack.pop_back();
-      if (!climb(policy, parts)) continue;
-      Id pivot = kNone;
-      for (Id i = 0; i < policy.size(); ++i) {
-        score_.set(decisions_[i], policy[i] != kNone ? policy[i] : parts[i] > 0.5 ? Taken : Left);
-        if (policy[i] == kNone && (pivot == kNone || std::abs(parts[i] - 0.5) < std::abs(parts[pivot] - 0.5)))
-          pivot = i;
-      }
-      best_.offer(score_);
-      if (pivot == kNone) continue;
-      for (const bool is_nearer : {false, true})
-        stack.emplace_back(policy, parts).first[pivot] = is_nearer == (parts[pivot] > 0.5) ? Taken : Left;
     }
   }
 

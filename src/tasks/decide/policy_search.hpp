@@ -4,6 +4,10 @@
 
 namespace haply {
 
+/// The options of a decision with one head.
+inline constexpr Id kTaken = 0;
+inline constexpr Id kLeft = 1;
+
 /// The best policy so far. The searches keep it up to date, so that it is of use at a limit.
 struct Incumbent {
   Policy policy;
@@ -22,6 +26,9 @@ void climb_hills(Score& score, std::size_t runs, std::uint64_t seed, Incumbent& 
 
 /// Improves a whole policy until it is optimal.
 void find_optimum(Score& score, Incumbent& best, Budget& budget);
+
+/// The same for one group of decisions in whose parts the score is concave. See concave_search.cpp.
+void follow_tangents(Score& score, std::span<const Id> decisions, Incumbent& best, Budget& budget);
 
 /// Drops the actions that gain nothing.
 void prefer_inaction(Score& score, Incumbent& best);

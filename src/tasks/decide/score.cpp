@@ -80,14 +80,21 @@ Id idle_option_of(const GroundProgram& program, Id choice) {
   return program.atom(first + count - 1).name ? 0 : count - 1;
 }
 
-Score::Score(const DecisionProblem& source, bool prefers_small_terms, Budget& budget)
-    : budget_(budget), policy_(source.decisions.size(), kNone) {
+Score::Score(const DecisionProblem& source, bool prefers_small_terms, bool has_bounds, Budget& budget)
+    : budget_(budget), has_bounds_(has_bounds), policy_(source.decisions.size(), kNone) {
   const GroundProgram& program = source.problem.program;
   std::vector<bool> is_decision(program.choice_count());
   for (const Id choice : source.decisions) is_decision[choice] = true;
   Problem relaxed;
   OutcomeSwitches switches(program, Outlook::Possible, relaxed.program);
-  Relaxation relaxation(program, is_decision, std::ref(switches), relaxed.program, budget);
+  std::vector<Id> copies(program.choice_count(), kNone);
+  const auto image_of_option = [&](Id option, Outlook outlook) {
+    if (has_bounds) return switches(option, outlook);
+    const Id choice = program.atom(option).choice;
+    if (copies[choice] == kNone) copies[choice] = relaxed.program.add_choice_of(program, choice);
+    return Literal::of(copies[choice] + option - program.choice(choice).first_outcome);
+  };
+  Relaxation relaxation(program, is_decision, image_of_option, relaxed.program, budget);
   const bool steers_evidence = std::ranges::any_of(
       source.problem.evidence, [&](Literal literal) { return relaxation.hangs_on_unknown(literal); });
   std::vector<Literal> sure_evidence;
@@ -128,7 +135,7 @@ Score::Score(const DecisionProblem& source, bool prefers_small_terms, Budget& bu
   }
   relaxed.program.renew_origins();
   std::vector<Role> roles(relaxed.program.atom_count());
-  has_diminishing_returns_ = !steers_evidence && is_coverage(gains, relaxation);
+  has_diminishing_returns_ = has_bounds && !steers_evidence && is_coverage(gains, relaxation);
   gains.evidence = source.problem.evidence;
   successes_ = select(chances_of_success(gains, is_decision), source.decisions);
   open_weights_.assign(policy_.size(), 1);
@@ -138,6 +145,7 @@ Score::Score(const DecisionProblem& source, bool prefers_small_terms, Budget& bu
     idle_.push_back(idle_option_of(program, choice));
     has_diminishing_returns_ = has_diminishing_returns_ && program.is_fact(first);
     for (Id option = 0; option < count; ++option) {
+      if (copies[choice] != kNone) roles[copies[choice] + option] = {decision, option, true};
       if (const Id on = switches.switches()[first + option]; on != kNone)
         std::tie(roles[on], roles[on + 1]) = std::pair(Role{decision, option, true}, Role{decision, option, false});
     }
@@ -146,8 +154,9 @@ Score::Score(const DecisionProblem& source, bool prefers_small_terms, Budget& bu
   if (solve_exactly(extractor.extract({}, relaxed.evidence), {}, budget).evidence.is_zero()) throw ImpossibleEvidence();
   for (const Side& side : sides) {
     if (side.queries.empty()) continue;
-    add_terms(with_tied_arcs({relaxed.program, side.queries, relaxed.evidence}, switches.switches(), budget),
-              side.utilities, side.sign, roles, prefers_small_terms);
+    Problem part{relaxed.program, side.queries, relaxed.evidence};
+    if (has_bounds) part = with_tied_arcs(std::move(part), switches.switches(), budget);
+    add_terms(part, side.utilities, side.sign, roles, prefers_small_terms);
   }
   if (steers_evidence) {
     for (const std::vector<Literal>& evidence : {sure_evidence, possible_evidence})
@@ -181,7 +190,9 @@ void Score::add_terms(const Problem& relaxed, std::span<const double> utilities,
   };
   try {
     if (!prefers_small_terms && !std::ranges::all_of(queries, is_small))
-      return add(compile(relaxed, budget_, 2e8), utilities);
+      return add(
+          solve_exactly(relaxed, {.wanted = Wanted::Circuits, .allowance = 8e8, .is_reused = true}, budget_).circuits,
+          utilities);
   } catch (const Turn::Over&) {
     // Each on its own may yet be easy.
   }
@@ -202,6 +213,12 @@ Score::Term Score::term_of(std::span<const Circuit> circuits, std::span<const do
       term.roles[probe - Tape::kFirstLeaf].utility += utilities[term.tape.places[query]];
   }
   return term;
+}
+
+std::size_t Score::product_count() const {
+  std::size_t count = 0;
+  for (const Term& term : terms_) count += term.tape.sums.items().size();
+  return count;
 }
 
 void Score::set(Id decision, Id value) {

@@ -27,13 +27,15 @@ using ScoreParts = std::vector<double>;
 class Score {
  public:
   /// Unless it `prefers_small_terms`, it compiles many utilities together. It may throw ImpossibleEvidence.
-  Score(const DecisionProblem& source, bool prefers_small_terms, Budget& budget);
+  /// Unless it `has_bounds`, it means nothing while a decision is open.
+  Score(const DecisionProblem& source, bool prefers_small_terms, bool has_bounds, Budget& budget);
 
   void set(Id decision, Id value);
   /// Valid until the next call.
   const ScoreParts& parts();
 
   [[nodiscard]] const Policy& policy() const { return policy_; }
+  [[nodiscard]] bool has_bounds() const { return has_bounds_; }
   [[nodiscard]] Id option_count(Id decision) const { return size_of(direct_[decision]); }
   /// The option that takes no action, or else the first.
   [[nodiscard]] Id idle_option(Id decision) const { return idle_[decision]; }
@@ -43,6 +45,7 @@ class Score {
   [[nodiscard]] bool is_additive() const { return evidence_.empty(); }
   [[nodiscard]] double direct_utility(Id decision, Id value) const { return direct_[decision][value]; }
   [[nodiscard]] Id term_count() const { return size_of(terms_); }
+  [[nodiscard]] std::size_t product_count() const;
   [[nodiscard]] std::span<const Id> decisions_of(Id term) const { return terms_[term].decisions; }
   [[nodiscard]] std::span<const Id> terms_of(Id decision) const { return terms_of_[decision]; }
   [[nodiscard]] std::size_t work_of(Id term) const { return terms_[term].tape.work(); }
@@ -88,6 +91,7 @@ class Score {
   bool needs_reals();
 
   Budget& budget_;
+  bool has_bounds_;
   Policy policy_;
   std::vector<double> successes_;
   std::vector<double> open_weights_;  ///< Of the switches. They are 1 except during `tangent`.

@@ -50,6 +50,27 @@ TEST(Decisions, CountAUtilityWhereItsClauseHolds) {
   EXPECT_DOUBLE_EQ(score("utility(sail,8) :- storm. evidence(storm)."), 8);
 }
 
+TEST(Decisions, IgnoreALoopThroughNegationThatNoPolicyCloses) {
+  const std::string text =
+      "?::d. ?::e. 0.5::f. p :- d, \\+q. q :- \\+d, \\+p, f.\n"
+      "t :- on, off, \\+u. u :- \\+t, e. on :- d. off :- \\+d, f.\n"
+      "utility(p,1). utility(q,3). utility(t,9). utility(u,2). utility(e,-1).";
+  for (const char* without : {"complement", "policy-tables"}) {
+    const Decisions result = Watched(text, {without}).model.decide();
+    EXPECT_EQ(true_atoms(result.atoms), "e");
+    EXPECT_DOUBLE_EQ(result.score, 2.5);
+  }
+  EXPECT_THROW(Watched("?::d. p :- d, \\+p. utility(p,1).").model.decide(), Error);
+}
+
+TEST(Decisions, ReadABodyThatOnlyListsOptionsAsProbLog2Does) {
+  std::string warnings;
+  Model model({.on_warning = [&](const std::string& message, const Location&) { warnings += message; }});
+  model.load_text("?::bet(a); ?::bet(b). 0.25::win(a). 0.5::win(b). utility(win(X),8) :- bet(X).");
+  EXPECT_DOUBLE_EQ(model.decide().score, 6);
+  EXPECT_NE(warnings.find("counts whatever is decided"), std::string::npos);
+}
+
 std::string knapsack(differential::Dice& dice, int count) {
   std::string text = "load(0,0). 0.3::checked.\n";
   for (int i = 1; i <= count; ++i) {
@@ -151,7 +172,13 @@ TEST(Map, AgreesWithAndWithoutBoundsOnHiddenChains) {
     }
     try {
       const Real wanted = Watched(text, {"all"}).model.map().probability;
-      EXPECT_NEAR((Watched(text).model.map().probability / wanted).to_double(), 1, 1e-9) << text;
+      for (const char* without : {"map-bounds", "undominated-tables"}) {
+        const Assignment got = Watched(text, {without}).model.map();
+        EXPECT_NEAR((got.probability / wanted).to_double(), 1, 1e-9) << text;
+        InferOptions given;
+        for (const auto& [atom, holds] : got.atoms) given.question.evidence.push_back((holds ? "" : "\\+") + atom);
+        EXPECT_NEAR((Watched(text).model.infer(given).evidence / wanted).to_double(), 1, 1e-9) << text;
+      }
     } catch (const Error& error) {
       EXPECT_EQ(error.kind(), ErrorKind::InconsistentEvidence);
     }
@@ -162,9 +189,21 @@ TEST(Map, AgreesWithAndWithoutBoundsOnHiddenChains) {
 TEST(Map, FollowsEveryOtherStepOfALongChain) {
   Watched run(
       "0.6::s(0). 0.7::s(T) :- T > 0, U is T-1, s(U). 0.4::s(T) :- T > 0, U is T-1, \\+s(U).\n"
-      "query(s(T)) :- between(0,500,K), T is 2*K.");
+      "query(s(T)) :- between(0,500,K), T is 2*K.",
+      {"undominated-tables"});
   EXPECT_NEAR(run.model.map().probability.to_double() / (0.6 * std::pow(0.61, 500)), 1, 1e-9);
   EXPECT_TRUE(run.has_fired("map-bounds"));
+}
+
+TEST(Map, FollowsALongChainOfWhichOneStateIsAsked) {
+  Watched run(
+      "0.2::s(0,a); 0.4::s(0,b); 0.4::s(0,c).\n"
+      "0.9::s(T,a); 0.05::s(T,b); 0.05::s(T,c) :- T > 0, U is T-1, s(U,a).\n"
+      "0.2::s(T,a); 0.7::s(T,b); 0.1::s(T,c) :- T > 0, U is T-1, s(U,b).\n"
+      "0.3::s(T,a); 0.1::s(T,b); 0.6::s(T,c) :- T > 0, U is T-1, s(U,c). query(s(T,a)) :- between(0,1000,T).",
+      {"map-bounds"});
+  EXPECT_NEAR(run.model.map().probability.to_double() / (0.2 * std::pow(0.9, 999)), 1, 1e-9);
+  EXPECT_TRUE(run.has_fired("undominated-tables"));
 }
 
 }  // namespace
