@@ -277,6 +277,41 @@ bool check_compress(Case& program, Dice& dice) {
   return true;
 }
 
+// An instance is worth its likeliest proof through the explanation, so no more than its probability.
+bool check_generalize(Case& program, Dice& dice) {
+  if (learnable_model(program).empty() || program.worlds.queries.empty()) return false;
+  const std::string query = dice.pick(program.worlds.queries);
+  const bool is_plain = program.text.find("do(") == std::string::npos && program.text.find(';') == std::string::npos &&
+                        program.text.find(":: ") == std::string::npos &&
+                        program.text.find(",X).\n") == std::string::npos;
+  if (!is_plain || program.probability(query) == 0 || !query.starts_with("p(")) return false;
+  const std::string model = without_lines(program.text, {"query"});
+  const haply::Generalized found = program.load(model + "positive(" + query + ").\n").generalize({}, limits());
+  const auto is_example = [&](const haply::RankedInstance& instance) { return without_blanks(instance.goal) == query; };
+  require(std::ranges::any_of(found.instances, is_example), "the explanation does not cover its example");
+  for (const haply::RankedInstance& instance : found.instances)
+    require_at_most(instance.value.to_double(), probability_in(model, instance.goal), "the proof of " + instance.goal);
+  return true;
+}
+
+bool check_mine(Case& program, Dice& /*dice*/) {
+  std::istringstream lines(program.text);
+  std::string facts;
+  for (std::string line; std::getline(lines, line);) {
+    if (line.find("::e(") != std::string::npos && line.find_first_of(";/") == std::string::npos) facts += line + "\n";
+  }
+  if (facts.find("(a,") == std::string::npos) return false;
+  const haply::MineOptions options{.top = 2, .membership = haply::Membership::Success, .max_literals = 2};
+  for (const haply::MinedClause& mined : program.load(facts + "positive(q(a)).\n").mine(options, limits()).clauses) {
+    std::string clause = mined.clause;
+    for (const char* const pair : {"AB", "AC", "BC"}) {
+      if (mined.clause.find(pair[1]) != std::string::npos) clause += fmt::format(", {} \\== {}", pair[0], pair[1]);
+    }
+    require_close(mined.score, probability_in(facts + clause + ".\n", "q(a)"), "the score of " + mined.clause);
+  }
+  return true;
+}
+
 constexpr auto kTaskChecks = std::to_array<Check>({
     {"map", check_map},
     {"mpe", check_mpe},
@@ -289,6 +324,8 @@ constexpr auto kTaskChecks = std::to_array<Check>({
     {"lfi", check_lfi},
     {"learn", check_learn},
     {"compress", check_compress},
+    {"generalize", check_generalize},
+    {"mine", check_mine},
 });
 
 }  // namespace
