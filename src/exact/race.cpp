@@ -17,8 +17,10 @@ const Attempt& Race::leader() const {
 double Race::share_of(const Entry& entry) const {
   constexpr double kMinutesOfWork = 0x1p35;
   constexpr double kOutsiderShare = 1.0 / 16;
-  if (entry.is_fallback) return &entry == &entries_.front() ? 1 : 0;
+  constexpr double kLongWait = 1e7;
   const double least = estimate();
+  if (entry.is_fallback && &entry == &entries_.front()) return 1;
+  if (entry.is_fallback) return entries_.front().attempt->waits() && least > kLongWait ? kOutsiderShare : 0;
   return entry.attempt->waits() || entry.attempt->estimate() <= least || least > kMinutesOfWork ? 1 : kOutsiderShare;
 }
 

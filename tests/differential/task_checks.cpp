@@ -281,7 +281,7 @@ bool check_compress(Case& program, Dice& dice) {
 bool check_generalize(Case& program, Dice& dice) {
   if (learnable_model(program).empty() || program.worlds.queries.empty()) return false;
   const std::string query = dice.pick(program.worlds.queries);
-  const bool is_plain = program.text.find("do(") == std::string::npos && program.text.find(';') == std::string::npos &&
+  const bool is_plain = program.text.find("do(") == std::string::npos &&
                         program.text.find(":: ") == std::string::npos &&
                         program.text.find(",X).\n") == std::string::npos;
   if (!is_plain || program.probability(query) == 0 || !query.starts_with("p(")) return false;
