@@ -21,7 +21,9 @@ class ConcaveSearch {
   void run() {
     Node root{Policy(count_, kNone), {}};
     for (const Id decision : decisions_) root.parts.push_back(best_.policy[decision] == kTaken ? 0.75 : 0.25);
+    score_.find_sole_gains(decisions_);
     measure_curvature(root.parts);
+    improve_incumbent();
     for (std::vector<Node> stack{root}; !stack.empty();) {
       Node node = std::move(stack.back());
       stack.pop_back();
@@ -34,6 +36,8 @@ class ConcaveSearch {
   }
 
  private:
+  static constexpr Id kMovesPerDecision = 100;
+
   struct Node {
     Policy policy;
     std::vector<double> parts;  ///< 1 or 0 where the policy has decided.
@@ -106,6 +110,34 @@ class ConcaveSearch {
     return lead;
   }
 
+  /// Tabu search among whole policies on the model, which finds the exchanges that single changes miss.
+  /// The better the incumbent is at the start, the fewer branches stay open.
+  void improve_incumbent() {
+    for (bool has_gained = true; has_gained;) {
+      Node node{Policy(count_, kNone), {}};
+      for (const Id decision : decisions_) node.parts.push_back(best_.policy[decision] == kTaken ? 1 : 0);
+      std::vector<double> slopes = add_tangent(node.parts).slopes;
+      Node top = node;
+      double lead = 0;
+      double top_lead = 0;
+      std::vector<Id> free_from(count_);
+      for (Id move = 0; move < kMovesPerDecision * count_; ++move) {
+        const auto gain = [&](Id i) {
+          return free_from[i] > move ? -HUGE_VAL : (1 - 2 * node.parts[i]) * slopes[i] - curvature_[i][i] / 2;
+        };
+        const Id flipped = std::ranges::max(identity(count_), {}, gain);
+        const double step = 1 - 2 * node.parts[flipped];
+        lead += gain(flipped);
+        node.parts[flipped] += step;
+        for (Id i = 0; i < count_; ++i) slopes[i] -= curvature_[flipped][i] * step;
+        free_from[flipped] = move + 1 + static_cast<Id>(mix(1, move) >> 32) % (1 + count_ / 4);
+        if (lead > top_lead) std::tie(top, top_lead) = std::pair(node, lead);
+        budget_.spend(count_ / 2);
+      }
+      has_gained = offer_rounded(top);
+    }
+  }
+
   /// Whether a tangent rules the whole node out. If not, it settles the decisions whose other value it rules out.
   bool rules_out(const Tangent& tangent, Node& node) const {
     double bound = tangent.lead;
@@ -121,15 +153,16 @@ class ConcaveSearch {
     return false;
   }
 
-  void offer_rounded(const Node& node) {
+  bool offer_rounded(const Node& node) {
     for (Id i = 0; i < count_; ++i) score_.set(decisions_[i], node.parts[i] > 0.5 ? kTaken : kLeft);
-    if (!best_.offer(score_)) return;
+    if (!best_.offer(score_)) return false;
     for (Tangent& tangent : tangents_) tangent.lead = best_.lead_of(tangent.value);
+    return true;
   }
 
   /// Tries to be done with a node without branching.
   bool close(Node& node) {
-    constexpr int kMostTangents = 4;
+    constexpr int kMostTangents = 3;
     budget_.spend(tangents_.size() * count_ / 4);
     for (auto tangent = tangents_.rbegin(); tangent != tangents_.rend(); ++tangent) {
       if (rules_out(*tangent, node)) return true;

@@ -30,7 +30,9 @@ bool is_coverage(const Problem& problem, const Relaxation& relaxation) {
 }
 
 /// For each choice that is used once, beside a fact that is used only there: that fact's probability. Else 1.
-std::vector<double> chances_of_success(const Problem& problem, const std::vector<bool>& is_decision) {
+/// It adds those facts to `trials`.
+std::vector<double> chances_of_success(const Problem& problem, const std::vector<bool>& is_decision,
+                                       std::vector<Literal>& trials) {
   const GroundProgram& program = problem.program;
   const std::vector<Id> uses = count_uses(problem);
   const auto is_private = [&](Literal literal) {
@@ -50,7 +52,11 @@ std::vector<double> chances_of_success(const Problem& problem, const std::vector
           chance *= fact.weight;
         }
       }
-      if (action != kNone && chance > 0) chances[action] = chance;
+      if (action == kNone || chance == 0) continue;
+      chances[action] = chance;
+      std::ranges::copy_if(body, std::back_inserter(trials), [&](Literal literal) {
+        return is_private(literal) && !is_decision[program.atom(literal.atom()).choice];
+      });
     }
   }
   return chances;
@@ -133,11 +139,18 @@ Score::Score(const DecisionProblem& source, bool prefers_small_terms, bool has_b
     side.queries.push_back(steers_evidence ? relaxed.program.conjoin(std::array{image, side.condition}) : image);
     side.utilities.push_back(std::abs(utility));
   }
-  relaxed.program.renew_origins();
-  std::vector<Role> roles(relaxed.program.atom_count());
   has_diminishing_returns_ = has_bounds && !steers_evidence && is_coverage(gains, relaxation);
   gains.evidence = source.problem.evidence;
-  successes_ = select(chances_of_success(gains, is_decision), source.decisions);
+  std::vector<Literal> trials;
+  successes_ = select(chances_of_success(gains, is_decision, trials), source.decisions);
+  for (Literal& trial : trials) trial = relaxation.image(trial, Outlook::Possible);
+  relaxed.program.renew_origins();
+  std::vector<Role> roles(relaxed.program.atom_count());
+  for (const Literal trial : trials) {
+    roles[trial.atom()].lucky_weight = 1;
+    roles[trial.atom() + 1].lucky_weight = 0;
+  }
+  sole_gains_.resize(policy_.size());
   open_weights_.assign(policy_.size(), 1);
   for (const Id choice : source.decisions) {
     const auto [first, count, origin] = program.choice(choice);
@@ -232,6 +245,7 @@ const Dual<Number>& Score::evaluate(const Term& term, std::vector<Dual<Number>>&
   budget_.spend(2 * term.tape.work());
   return term.tape.evaluate(values, [&](Id leaf) {
     const Role& role = term.roles[leaf];
+    if (is_lucky_ && role.lucky_weight) return Dual<Number>(*role.lucky_weight);
     if (role.decision == kNone) return Dual<Number>(term.tape.leaves[leaf].weight, role.utility);
     const Id value = policy_[role.decision];
     const double on = value == kNone ? open_weights_[role.decision] : value == role.option ? 1 : 0;
@@ -297,6 +311,21 @@ std::vector<double> Score::gains(std::span<const Id> decisions) {
   return select(gains, decisions);
 }
 
+void Score::find_sole_gains(std::span<const Id> decisions) {
+  const auto set_all = [&](Id option) {
+    for (const Id decision : decisions) set(decision, option);
+  };
+  set_all(0);
+  is_lucky_ = true;
+  const std::vector<double> found = gains(decisions);
+  is_lucky_ = false;
+  set_all(1);
+  for (Id i = 0; i < decisions.size(); ++i) {
+    const double price = direct_[decisions[i]][0] - direct_[decisions[i]][1];
+    sole_gains_[decisions[i]] = std::max(0.0, found[i] - price);
+  }
+}
+
 ScoreParts Score::tangent(std::span<const Id> open, std::span<const double> parts, std::vector<double>& slopes) {
   const auto weigh_open = [&](Id decision, double weight) {
     open_weights_[decision] = weight;
@@ -310,9 +339,12 @@ ScoreParts Score::tangent(std::span<const Id> open, std::span<const double> part
   for (Id i = 0; i < open.size(); ++i) {
     const Id decision = open[i];
     const double price = direct_[decision][0] - direct_[decision][1];
-    value[1 + terms_.size() + decision] = direct_[decision][1] + price * parts[i];
-    slopes[i] =
-        price - (slopes[i] - price) * rate_of(decision) * std::exp(rate_of(decision) * parts[i]) / successes_[decision];
+    const double rate = rate_of(decision);
+    const double sole = sole_gains_[decision];
+    const double chord = sole * successes_[decision];
+    value[1 + terms_.size() + decision] =
+        direct_[decision][1] + price * parts[i] + (chord * parts[i] + sole * std::expm1(rate * parts[i]));
+    slopes[i] = price + chord - ((slopes[i] - price) / successes_[decision] - sole) * rate * std::exp(rate * parts[i]);
     weigh_open(decision, 1);
   }
   return value;

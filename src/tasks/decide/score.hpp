@@ -58,6 +58,9 @@ class Score {
 
   /// Whether, besides, the action has its effect only through a fact of its own that may fail.
   [[nodiscard]] bool may_fail(Id decision) const { return successes_[decision] < 1; }
+  /// Finds what each such action alone can reach. `tangent` then counts that in proportion to its part, which is the
+  /// same for whole actions, and bounds more tightly. It changes the policy.
+  void find_sole_gains(std::span<const Id> decisions);
   /// Such actions can be taken in part, as so much of a trial, and the score is concave in those parts.
   /// Returns it for these parts of all open decisions, with its slopes.
   ScoreParts tangent(std::span<const Id> open, std::span<const double> parts, std::vector<double>& slopes);
@@ -67,8 +70,9 @@ class Score {
   struct Role {
     Id decision = kNone;
     Id option = 0;
-    bool is_on = false;  ///< Whether it is 1 where the option may be taken, or where it may not.
-    double utility = 0;  ///< Of a probe.
+    bool is_on = false;                  ///< Whether it is 1 where the option may be taken, or where it may not.
+    double utility = 0;                  ///< Of a probe.
+    std::optional<double> lucky_weight;  ///< Of a fact that an action needs, where no action fails.
   };
   struct Term {
     Tape tape;
@@ -94,6 +98,8 @@ class Score {
   bool has_bounds_;
   Policy policy_;
   std::vector<double> successes_;
+  std::vector<double> sole_gains_;
+  bool is_lucky_ = false;
   std::vector<double> open_weights_;  ///< Of the switches. They are 1 except during `tangent`.
   Lists<double> direct_;
   std::vector<Id> idle_;
