@@ -12,8 +12,8 @@ namespace haply {
 namespace {
 
 /// In the order in which a query passes through them.
-constexpr auto kForms =
-    std::to_array<std::string_view>({"program", "ground", "simplified", "factors", "decomposition", "circuit"});
+constexpr auto kForms = std::to_array<std::string_view>(
+    {"program", "rewritten", "ground", "simplified", "factors", "decomposition", "circuit"});
 
 }  // namespace
 

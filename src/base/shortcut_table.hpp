@@ -9,24 +9,16 @@ namespace haply {
 
 /// Every shortcut, in the order in which a query meets them. The header of each states its condition.
 // clang-format off
+#define HAPLY_ROW_OF_PASS(function, name, property, description) {name, description},
 inline constexpr auto kShortcuts = std::to_array<ShortcutInfo>({
     // Reading.
     {"flat-facts", "reads ground facts with plain arguments without the parser"},
 
     // Rewriting and grounding.
     {"fused-folds", "counts, sums or ranks a list of uncertain solutions without making it"},
-    {"linear-closure", "makes a rule of transitivity linear"},
-    {"guarded-lists", "walks a list of uncertain solutions cell by cell"},
-    {"unread-arguments", "drops the arguments of a recursion that nobody reads"},
-    {"loop-checks", "drops a list of visited nodes where only success is asked"},
-    {"right-linear-factoring", "finds all targets of one source without the targets of each node on the way"},
-    {"join-order", "runs tests and lookups before the goals that would multiply them"},
-    {"partial-sums", "adds up a sum of many goals' integers as they are found"},
-    {"split-joins", "splits a rule along its variables"},
-    {"solved-equations", "looks up the one integer that fits an equation"},
+    HAPLY_REWRITING_PASSES(HAPLY_ROW_OF_PASS)
     {"explanation-graph", "sums the explanations of repeated trials where they exclude each other"},
     {"exclusive-items", "takes collected solutions that exclude each other in one step"},
-    {"subset-tree", "lists only those sets of collected solutions that can hold together"},
     {"repeated-calls", "tables a certain recursion once it is seen to make the same calls again"},
     {"contradictory-proofs", "drops a proof that needs a derived atom and its negation"},
     {"answer-as-literal", "puts the one literal that proves a tabled answer in its place"},
@@ -35,9 +27,8 @@ inline constexpr auto kShortcuts = std::to_array<ShortcutInfo>({
 
     // Simplifying the ground program.
     {"simplification", "propagates constants and runs the following passes before exact inference"},
-#define HAPLY_ROW_OF_PASS(function, name, preserved, description) {name, description},
+    {"factored-cubes", "turns very many rules over outcomes into a decision diagram"},
     HAPLY_SIMPLIFYING_PASSES(HAPLY_ROW_OF_PASS)
-#undef HAPLY_ROW_OF_PASS
 
     // Exact inference.
     {"possible-subsets", "lets findall skip the sets of answers that no world has"},
@@ -74,6 +65,7 @@ inline constexpr auto kShortcuts = std::to_array<ShortcutInfo>({
     {"diminishing-returns", "bounds decisions whose gains can only shrink as others are taken"},
     {"concave-relaxation", "bounds such decisions by tangents, where each may fail"},
 });
+#undef HAPLY_ROW_OF_PASS
 // clang-format on
 
 }  // namespace haply

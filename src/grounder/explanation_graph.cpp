@@ -98,7 +98,7 @@ class ExplanationGraph {
       for (const Literal literal : written) {
         if (!nodes_[literal.atom()].is_empty) body.push_back(literal.atom());
       }
-      if (!is_one_draw(*tables_[node.table].predicate, body)) return false;
+      if (!is_one_draw(*tables_[node.table].predicate->owner, body)) return false;
       store_.budget().spend(10 + written.size());
     }
     sort_unique(bodies);

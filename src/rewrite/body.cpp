@@ -50,7 +50,7 @@ Flow flow_of(const Body& body, std::span<const Term> goals) {
 }
 
 Flow flow_of(PassContext& context, Id module, const Rule& rule, std::span<const Kind> arguments) {
-  Kinds kinds(context.book.store.budget());
+  Kinds kinds(context.book.store);
   kinds.learn_arguments(rule.head, arguments);
   return flow_from(context, {module, context.book.variables_in(rule.head)}, rule.goals, std::move(kinds));
 }

@@ -3,7 +3,7 @@
 #include <map>
 #include <vector>
 
-#include "analysis/summaries.hpp"
+#include "rewrite/analysis/summaries.hpp"
 #include "rules.hpp"
 
 namespace haply {

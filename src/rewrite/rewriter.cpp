@@ -11,11 +11,11 @@ namespace {
 struct Pass {
   bool (*run)(Body& body);
   std::string_view shortcut;
-  Serves serves;
+  unsigned demands;
 };
 
-#define HAPLY_PASS_ROW(function, name, serves) Pass{function, name, serves},
-constexpr std::array kPasses{HAPLY_EACH_PASS(HAPLY_PASS_ROW)};
+#define HAPLY_PASS_ROW(function, name, demands, description) Pass{function, name, demands},
+constexpr std::array kPasses{HAPLY_REWRITING_PASSES(HAPLY_PASS_ROW)};
 #undef HAPLY_PASS_ROW
 
 constexpr Id kDescribedArguments = 30;
@@ -78,7 +78,7 @@ class FormMaker {
   bool rewrite_clause(Rule& rule, Id row) {
     if (!RuleBook::is_small(rule)) return false;
     const VariableSet head = book_.variables_in(rule.head);
-    Body body{context_, predicate_, rule, rule.goals, Kinds(book_.store.budget()), head, head, false, row};
+    Body body{context_, predicate_, rule, rule.goals, Kinds(book_.store), head, head, false, row};
     body.kinds.learn_arguments(rule.head, arguments_);
     const Body written = body;
     const std::size_t known = shortcuts.size();
@@ -90,9 +90,7 @@ class FormMaker {
   }
 
   [[nodiscard]] bool serves(const Pass& pass) const {
-    if (!book_.store.budget().shortcuts.allows(pass.shortcut)) return false;
-    if (pass.serves == Serves::All) return true;
-    return demand_ == Demand::AllAnswers || (demand_ == Demand::SomeAnswers && pass.serves == Serves::Answers);
+    return (pass.demands & demand_) != 0 && book_.store.budget().shortcuts.allows(pass.shortcut);
   }
 
   void rewrite(Body& body) {
@@ -110,7 +108,7 @@ class FormMaker {
     }
     for (std::size_t place = 0; place < body.goals.size(); ++place) {
       const Term goal = body.goals[place];
-      if (goal.is_constant() || !is_control(goal) || demand_ == Demand::Proofs) continue;
+      if (goal.is_constant() || !is_control(goal) || demand_ == kProofs) continue;
       Body inner = part_of(body, place, {});
       inner.outputs = body.read_after(place);
       body.goals[place] = rewrite_control(inner, goal);
@@ -180,6 +178,27 @@ class FormMaker {
 
 Rewriter::Rewriter(Program& program, Loader& loader) : program_(program), loader_(loader) {}
 Rewriter::~Rewriter() = default;
+
+// A table is filled to its end, so the walk must be sure to have one.
+void Rewriter::table_walks() {
+  if (!program_.store.budget().shortcuts.allows("loop-checks")) return;
+  PassContext context(program_, loader_);
+  for (Predicate* const predicate : std::vector(program_.modules[kUserModule].predicates)) {
+    const Id arity = predicate->functor.arity();
+    if (!contains(predicate->callees, predicate) || predicate->repeats_calls) continue;
+    for (Id list_place = 0; list_place < arity; ++list_place) {
+      Rule clause;
+      std::vector<Term> arguments;
+      while (arguments.size() < arity) arguments.push_back(arguments.size() == list_place ? sym::kNil : clause.fresh());
+      const Term call = context.book.call(*predicate, arguments);
+      Body body{context, *predicate, clause, {call}, Kinds(program_.store), context.book.variables_in(call), {}};
+      body.kinds.learn(call, kIsGround);
+      if (!drop_loop_checks(body) || (flow_of(body, body.goals).traits[0] & kHazards) != 0) continue;
+      predicate->repeats_calls = true;
+      ++program_.version;
+    }
+  }
+}
 
 Predicate& Rewriter::form_for(Predicate& predicate, Term goal, Demand demand) {
   if (!predicate.has_bodies || predicate.is_intervened || predicate.has_effects) return predicate;

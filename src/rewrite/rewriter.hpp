@@ -10,14 +10,15 @@ namespace haply {
 struct PassContext;
 
 /// What the caller of a tabled goal needs of it.
-enum class Demand : std::uint8_t {
-  AllAnswers,
-  SomeAnswers,  ///< Within a cutoff.
-  Proofs,       ///< Also their order, or their number.
+enum Demand : unsigned {
+  kAllAnswers = 1,
+  kSomeAnswers = 2,   ///< Within a cutoff.
+  kExplanations = 4,  ///< The outcomes of each proof, in their order.
+  kProofs = 8,        ///< The order or the number of its solutions, or the rules as they were written.
 };
 
 /// Gives the clauses that fill a table: the predicate's own, or others that have the same answers in every world and
-/// a smaller grounding. passes.hpp lists how.
+/// a smaller grounding. base/pass_list.hpp lists how.
 ///
 /// The user's predicates never change, so clause/2 and the tasks see what was written, and nothing is ever undone.
 /// A form is made when a call first needs it, for the kinds of that call's arguments. It uses the same facts and the
@@ -31,6 +32,8 @@ class Rewriter {
 
   /// `goal` is a stored call of the linked predicate.
   Predicate& form_for(Predicate& predicate, Term goal, Demand demand);
+  /// In one world nothing is tabled for being uncertain. This tables the recursions that then lose their loop check.
+  void table_walks();
   /// Call it for each new machine, so that the shortcuts of old forms are reported again.
   void start_run() { ++run_; }
   /// How often the forms were dropped.

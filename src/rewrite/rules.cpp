@@ -136,7 +136,8 @@ std::optional<std::vector<Rule>> RuleBook::rules_of(Predicate& predicate) {
 
 // A name that starts with `$` is found from every module.
 Predicate& RuleBook::declare(const Predicate& origin, Id arity) {
-  const Symbol name = store.symbol(fmt::format("$rewritten {}", program.modules[kSystemModule].predicates.size()));
+  const std::size_t number = program.modules[kSystemModule].predicates.size();
+  const Symbol name = store.symbol(fmt::format("$ {} {}", store.text(origin.owner->functor), number));
   Predicate& declared = program.predicate(kSystemModule, Term::functor(name, arity));
   declared.module = origin.module;
   declared.owner = origin.owner;
@@ -155,6 +156,9 @@ void RuleBook::add(Predicate& declared, const Rule& rule) {
     clause.predicate->clauses.add(clause.head.arguments(), row);
   }
   program.rules.push_back({head, body, store.real(1), body, rule.variable_count});
+  store.budget().display.show("rewritten", [&] {
+    return program.write(store.compound(sym::of(":-"), {head, body})) + ".\n";
+  });
   declared.has_bodies = true;
   declared.makes_choices |= std::ranges::any_of(rule.goals, [](Term goal) { return goal.is(sym::of("$choice"), 3); });
 }

@@ -29,6 +29,9 @@ Clauses epidemic_program(Dice& dice);
 Clauses network_program(Dice& dice);
 Clauses counting_program(Dice& dice);
 Clauses decision_program(Dice& dice);
+// rewrite_programs.cpp
+Clauses join_program(Dice& dice);
+Clauses list_program(Dice& dice);
 // control_programs.cpp
 Clauses control_program(Dice& dice);
 

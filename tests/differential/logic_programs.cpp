@@ -307,14 +307,16 @@ Clauses decision_program(Dice& dice) {
 }
 
 std::span<const Family> families() {
-  static const std::array<Family, 8> all{{{"propositional", propositional_program},
-                                          {"datalog", datalog_program},
-                                          {"closure", closure_program},
-                                          {"epidemic", epidemic_program},
-                                          {"network", network_program},
-                                          {"counting", counting_program},
-                                          {"decision", decision_program},
-                                          {"control", control_program, true}}};
+  static const std::array<Family, 10> all{{{"propositional", propositional_program},
+                                           {"datalog", datalog_program},
+                                           {"closure", closure_program},
+                                           {"epidemic", epidemic_program},
+                                           {"network", network_program},
+                                           {"counting", counting_program},
+                                           {"decision", decision_program},
+                                           {"control", control_program, true},
+                                           {"join", join_program},
+                                           {"list", list_program, true}}};
   return all;
 }
 

@@ -5,7 +5,7 @@ import xml.etree.ElementTree as ET
 
 import pytest
 
-ENDLESS = """t(0.5)::a. 0.5::b. ?::d. grows(0) :- a, b, d. grows(M) :- grows(N), M is N+1. q :- grows(_)."""
+ENDLESS = """t(0.5)::a. 0.5::b. ?::d. grows(0) :- a, b, d. grows(M) :- grows(N), M is N+1. q :- grows(N), N >= 0."""
 TASKS = {
     **dict.fromkeys(["infer", "explain", "weigh", "mpe", "map", "ground", "bn"], "query(q)."),
     "dt": "utility(q,1).",

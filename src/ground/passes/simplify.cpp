@@ -3,6 +3,7 @@
 #include <array>
 
 #include "base/pass_list.hpp"
+#include "factor_cubes.hpp"
 #include "ground/inspection.hpp"
 
 namespace haply {
@@ -34,7 +35,8 @@ Problem simplify(const Problem& problem, Preserving preserving, Budget& budget) 
     if (checks_stages()) check_problem(tidy, true);
     return tidy;
   };
-  Problem simple = tidied(problem);
+  const std::optional<Problem> factored = factor_cubes(problem, budget);
+  Problem simple = tidied(factored ? *factored : problem);
   Recursion recursion(simple.program);
   for (const SimplifyingPass& pass : kSimplifyingPasses) {
     if (recursion.worst() == Recursion::Kind::None) break;

@@ -153,10 +153,33 @@ bool first_cell(Machine& m, Arguments a) {
          m.unify(a[2], suffix_at(first.count));
 }
 
+/// '$values_of_item'(Literal, Values, Items, Lacks): the values where the literal holds, and where it has none.
+/// It fails unless they exclude each other.
+bool values_of_item(Machine& m, Arguments a) {
+  const Literal present = literal_of(m, a[0]);
+  std::vector<Item> values = conditional_items_of(m, a[1]);
+  const auto literal_at = [&](std::size_t i) { return i < values.size() ? values[i].literal : kAlways; };
+  const Alternatives first = values.empty() ? Alternatives{0} : first_alternatives(m, literal_at);
+  if (first.count < values.size()) return false;
+  const auto conjoin = [&](std::vector<Literal> literals) {
+    std::erase(literals, kAlways);
+    return contains(literals, kNever) ? kNever : m.ground.conjoin(literals);
+  };
+  std::vector<Literal> lacks{first.is_exhaustive ? kNever : present};
+  for (Item& value : values) {
+    lacks.push_back(~value.literal);
+    value.literal = conjoin({present, value.literal});
+  }
+  return m.unify(a[2], conditional_list(m, values)) && m.unify(a[3], literal_term(conjoin(lacks)));
+}
+
 }  // namespace
 
 void define_fold_builtins(Program& program) {
-  define(program, {{"$fold_states", 3, fold_states}, {"$fuses", 2, fuses}, {"$first_cell", 4, first_cell}});
+  define(program, {{"$fold_states", 3, fold_states},
+                   {"$fuses", 2, fuses},
+                   {"$first_cell", 4, first_cell},
+                   {"$values_of_item", 4, values_of_item}});
 }
 
 }  // namespace haply

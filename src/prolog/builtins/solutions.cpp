@@ -44,16 +44,15 @@ bool close_bag(Machine& m, Arguments a) {
 }
 
 /// Gives a SubsetTree as `IfTrue-IfFalse`, with `[]` for a missing child, or fails.
-/// Shortcut "subset-tree". Condition: the items' atoms have all their rules, so a set that no world has now has none
+/// Shortcut "possible-subsets". Condition: the items' atoms have all their rules, so a set that no world has now has none
 /// later. A world counts whatever its weight, since weights may change.
 bool subset_tree(Machine& m, Arguments a) {
   // Where contradictions are kept, a loop through negation may not have all its rules yet.
-  if (m.assumptions.keeps_contradictions() || !m.engine.budget.shortcuts.allows("subset-tree")) return false;
+  if (m.assumptions.keeps_contradictions()) return false;
   std::vector<Literal> literals;
   for (const Item& item : conditional_items_of(m, a[0])) literals.push_back(item.literal);
   const std::optional<SubsetTree> tree = m.engine.services.possible_subsets(m.ground, literals);
   if (!tree) return false;
-  m.engine.budget.shortcuts.note("subset-tree");
   m.heap.reserve(3 * tree->size());
   std::vector<Term> terms(tree->size());
   const auto term_of = [&](Id child) { return child == kNone ? sym::kNil : terms[child]; };

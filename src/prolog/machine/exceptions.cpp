@@ -108,7 +108,8 @@ void Machine::throw_again(Id exception) {
 }
 
 Error Machine::placed(ErrorKind kind, const std::string& message) const {
-  const Site& here = site();
+  Site here = site();
+  if (here.goal.is(store.symbol("$folded"), 3)) here.goal = here.goal[0];
   std::string where;
   if (kind != ErrorKind::User && kind != ErrorKind::UnknownPredicate && here.goal.is_callable() &&
       here.goal.name() != sym::kTuple && !store.text(here.goal).starts_with('$') && kind != ErrorKind::Unsupported) {

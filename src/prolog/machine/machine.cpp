@@ -101,11 +101,12 @@ std::vector<Solution> Machine::search(Term goal, Id site, Predicate* predicate, 
   const Budget::Activity activity(engine.budget, [this] {
     const Predicate& caller = *this->site().caller->owner;
     const bool is_tabling = table_ != kNone || caller.functor.name() == sym::of("?-");
-    return "grounding: " + (is_tabling ? tables_.describe() : "running " + program.indicator(caller.functor)) +
+    return "grounding: " +
+           (is_tabling ? tables_.describe(this->site()) : "running " + program.indicator(caller.functor)) +
            (engine.effects == effects_at_start_ ? "" : describe_largest(program));
   });
   const Heap::Checkpoint start = heap.checkpoint();
-  uses_rewrites_ = !assumptions.keeps_all();
+  uses_rewrites_ = true;
   while (true) {
     proofs_.clear();
     bags.clear();

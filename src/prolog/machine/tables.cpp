@@ -136,8 +136,33 @@ void Tables::abandon(Id table, Id agenda_start) {
   agenda_.resize(agenda_start);
 }
 
-std::string Tables::describe() const {
+namespace {
+
+/// `name/arity`, and where the clause is.
+std::string clause_name(const Program& program, const Predicate& predicate, Position position) {
+  std::string name = program.indicator(predicate.functor);
+  if (position == kNowhere) return name;
+  const Location location = program.sources.locate(position);
+  return fmt::format("{} ({}:{})", name, location.file, location.line);
+}
+
+bool holds_list(Term term) {
+  const auto is_long = [](Term part) { return sym::is_cons(part) && sym::is_cons(part[1]); };
+  return is_long(term) || std::ranges::any_of(term.arguments(), is_long);
+}
+
+}  // namespace
+
+std::string Tables::describe(const Site& site) const {
   constexpr std::size_t kSamples = 4096;
+  constexpr std::size_t kMany = 1000;
+  constexpr std::size_t kManyPerAnswer = 20;
+  if (ground_.rule_count() > kMany + kManyPerAnswer * answers_.size() && site.position != kNowhere) {
+    return fmt::format(
+        "{} ground rules for only {} answers, now in the clause of {}, which tries each combination of what its goals "
+        "give (give a predicate of its own to goals whose variables the rest does not need)",
+        ground_.rule_count(), answers_.size(), clause_name(program_, *site.caller->owner, site.position));
+  }
   std::vector<const Predicate*> sampled;
   const std::size_t total = tables_.size() + answers_.size();
   for (std::size_t i = 0; i < total; i += total / kSamples + 1) {
@@ -151,8 +176,22 @@ std::string Tables::describe() const {
     run = end;
   }
   if (commonest.empty()) return "no calls tabled";
-  return fmt::format("{} calls and {} answers tabled, most of them for {}", tables_.size(), answers_.size(),
-                     program_.indicator(commonest[0]->functor));
+  // The newest of its calls or of its answers shows what they differ in.
+  const Predicate& grown = *commonest[0];
+  const auto is_its = [&](const Table& table) { return table.predicate->owner == &grown; };
+  const Table& call = *std::find_if(tables_.rbegin(), tables_.rend(), is_its);
+  const auto answer = std::find_if(answers_.rbegin(), answers_.rend(),
+                                   [&](const TabledAnswer& found) { return is_its(tables_[found.table]); });
+  std::string_view advice;
+  if (answers_.size() > kMany + 2 * tables_.size() && answer != answers_.rend() && holds_list(answer->values)) {
+    advice = ", whose answers differ in a list (compute what is needed of it as the recursion goes)";
+  } else if (tables_.size() > kMany && holds_list(call.goal)) {
+    advice = ", whose calls differ in a list (pass on only what later steps need of it)";
+  }
+  const ClauseTable& clauses = call.predicate->clauses;
+  const Position position = clauses.size() == 0 ? kNowhere : clauses[clauses.size() - 1].position;
+  return fmt::format("{} calls and {} answers tabled, most of them for {}{}", tables_.size(), answers_.size(),
+                     clause_name(program_, grown, position), advice);
 }
 
 }  // namespace haply

@@ -98,8 +98,8 @@ class Tables {
   /// The consumers that have had answers to catch up with, in that order.
   [[nodiscard]] const std::vector<Id>& agenda() const { return agenda_; }
   [[nodiscard]] Id size() const { return size_of(tables_); }
-  /// What has grown most, for a progress report.
-  [[nodiscard]] std::string describe() const;
+  /// What has grown most, and how it might be written instead, for a progress report. The machine is at the site.
+  [[nodiscard]] std::string describe(const Site& site) const;
 
  private:
   [[nodiscard]] auto is_for(const Predicate& predicate, Term goal) const {

@@ -69,12 +69,13 @@ Machine::Code Machine::fill(Id id) {
   Table& table = tables_[id];
   if (!uses_rewrites_ || engine.rewriter.reset_count() > resets_at_start_ + kMostResets)
     return resolve(*table.predicate);
-  Demand demand = cutoff_policy == nullptr ? Demand::AllAnswers : Demand::SomeAnswers;
-  if (keeps_proofs_ || table.told != static_cast<Id>(Mode::Set)) demand = Demand::Proofs;
+  Demand demand = cutoff_policy == nullptr ? kAllAnswers : kSomeAnswers;
+  if (keeps_proofs_ || table.told != static_cast<Id>(Mode::Set)) demand = kProofs;
+  if (assumptions.keeps_all()) demand = kExplanations;
   Predicate& form = engine.rewriter.form_for(*table.predicate, table.goal, demand);
   fit_registers();
   table.runs_rewritten = &form != table.predicate;
-  table.is_rearranged = table.runs_rewritten && demand != Demand::Proofs;
+  table.is_rearranged = table.runs_rewritten && demand != kProofs;
   return resolve(form);
 }
 
@@ -296,7 +297,12 @@ void Machine::note_answer(Id table_id, Id id, std::span<const Term> values) {
   const bool is_first_proof = answer.literal == kNever;
   if (is_first_proof && (explains || !body.empty())) {
     Term name;
-    if (!table.predicate->is_condition && !table.predicate->is_derived && answer.values != kUnknownAnswer) {
+    if (table.predicate->is_derived) {
+      // Messages call it by the user's predicate.
+      const Term functor = table.predicate->owner->functor;
+      scratch_.assign(functor.arity(), Term::numbered(0));
+      name = store.compound(functor.name(), scratch_);
+    } else if (!table.predicate->is_condition && answer.values != kUnknownAnswer) {
       scratch_.assign(values.begin(), values.end());
       name = store.intern(heap.instantiate(table.goal, scratch_));
     }

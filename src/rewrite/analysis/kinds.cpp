@@ -21,7 +21,7 @@ Kind kind_of_constant(Term constant) {
 Kind Kinds::of(Term term) const {
   if (term.is_numbered()) return term.number() < kinds_.size() ? kinds_[term.number()] : kAnyTerm;
   if (term.is_constant()) return kind_of_constant(term);
-  const bool is_ground = each_variable(*budget_, term, [&](Term variable) { return is(variable, kIsGround); });
+  const bool is_ground = each_variable(store_->budget(), term, [&](Term variable) { return is(variable, kIsGround); });
   Term tail = term;
   while (sym::is_cons(tail)) tail = tail[1];
   return (is_ground ? kIsGround : kAnyTerm) | (tail == term ? kAnyTerm : of(tail) & kIsList);
@@ -36,6 +36,9 @@ Kind Kinds::of_value(Term expression, int depth) const {
   const auto has = [&](Kind kind) { return (operands & kind) == kind; };
   if (expression.is(sym::of("+"), 2) || expression.is(sym::of("-"), 2) || expression.is(sym::of("-"), 1))
     return operands & kAnyInteger;
+  const std::string_view name = store_->text(expression);
+  if (expression.arity() == 1 ? name == "abs" : expression.arity() == 2 && (name == "min" || name == "max"))
+    return operands;
   if (expression.is(sym::of("*"), 2)) return has(kIsInteger) || has(kIsProbability) ? operands : kAnyTerm;
   const bool divides = expression.is(sym::of("//"), 2) || expression.is(sym::of("mod"), 2);
   const bool has_divisor = divides && expression[1].is_small_integer() && expression[1].small_integer() != 0;
@@ -55,7 +58,7 @@ void Kinds::learn(Term term, Kind kind) {
   };
   if (term.is_numbered()) return add(term, kind);
   if ((kind & kIsGround) != 0) {
-    each_variable(*budget_, term, [&](Term variable) {
+    each_variable(store_->budget(), term, [&](Term variable) {
       add(variable, kIsGround);
       return true;
     });

@@ -25,7 +25,7 @@ Kind kind_of_constant(Term constant);
 /// The kinds of a clause's variables at one point of its body.
 class Kinds {
  public:
-  explicit Kinds(Budget& budget) : budget_(&budget) {}
+  explicit Kinds(const Store& store) : store_(&store) {}
 
   [[nodiscard]] Kind of(Term term) const;
   [[nodiscard]] bool is(Term term, Kind kind) const { return (of(term) & kind) == kind; }
@@ -39,7 +39,7 @@ class Kinds {
   void join(const Kinds& other);
 
  private:
-  Budget* budget_;
+  const Store* store_;
   std::vector<Kind> kinds_;
 };
 

@@ -82,7 +82,7 @@ void Summaries::update(Id id) {
     const Rule rule = book_.rule_at(predicate, row);
     Scope scope{predicate.module, book_.variables_in(rule.goals)};
     scope.occurrences.add(book_.variables_in(rule.head));
-    Kinds kinds(book_.store.budget());
+    Kinds kinds(book_.store);
     kinds.learn_arguments(rule.head, arguments);
     Traits traits = predicate.is_recursive && makes_terms(book_.store, rule) ? kNeedsItsPlace : Traits{};
     for (const Term goal : rule.goals) traits |= of_goal(scope, goal, kinds, 0);

@@ -39,7 +39,8 @@ constexpr auto kListSteps = std::to_array<ListStep>({{"member", 2, 1, kNone},
                                                      {"msort", 2, 0, 1},
                                                      {"reverse", 2, 0, 1},
                                                      {"include", 3, 1, 2},
-                                                     {"exclude", 3, 1, 2}});
+                                                     {"exclude", 3, 1, 2},
+                                                     {"maplist", 3, 1, 2}});
 
 constexpr auto kListMakers =
     std::to_array<std::string_view>({"findall", "all", "all_or_none", "bagof", "setof", "aggregate_all"});
@@ -161,7 +162,7 @@ class ListGuard {
     if (is_collector(book_, home_, goal) || goal.is(sym::of("$fold"), 3) ||
         book_.is_standard(home_, goal, "aggregate_all", 3))
       return add_collector(goal, tells);
-    if (add_list_step(goal)) return true;
+    if (add_list_step(goal, tells)) return true;
     return tells != Tells::All && add_call(goal, tells);
   }
 
@@ -280,23 +281,27 @@ class ListGuard {
   }
 
   bool makes_choices(Term goal) {
-    Kinds kinds(store_.budget());
+    Kinds kinds(store_);
     return (context_.summaries.run({home_, book_.variables_in(goal)}, goal, kinds) & kMakesChoices) != 0;
   }
 
-  bool add_list_step(Term goal) {
+  bool add_list_step(Term goal, Tells tells) {
     const auto is_it = [&](const ListStep& step) { return book_.is_standard(home_, goal, step.name, step.arity); };
-    const auto* const step = twins.empty() ? kListSteps.end() : std::ranges::find_if(kListSteps, is_it);
-    if (step == kListSteps.end()) return false;
+    const auto* const step = std::ranges::find_if(kListSteps, is_it);
+    if (step == kListSteps.end() || (step->name == "maplist" && tells != Tells::Answers)) return false;
     std::vector<Term> arguments = arguments_of(goal);
-    const Term list = guarded(std::exchange(arguments[step->list], sym::kNil));
+    Term list = guarded(std::exchange(arguments[step->list], sym::kNil));
+    const bool takes_list = static_cast<bool>(list);
+    // An uncertain closure makes a guarded list of a plain one.
+    if (step->arity == 3 && !has_list(goal) && is_new(goal[step->result], goal) && makes_choices(goal))
+      list = goal[step->list];
     if (!list || has_list(store_.list(arguments))) return false;
     if (step->result != kNone && !is_pattern(goal[step->result], goal)) return false;
     arguments[step->list] = list;
     if (step->result != kNone) arguments[step->result] = clause_->fresh();
     goals.push_back(store_.compound("$guarded_call", {store_.compound(goal.name(), arguments)}));
     if (step->result != kNone) unify(arguments[step->result], goal[step->result]);
-    ++gains;
+    gains += takes_list ? 1 : 0;
     return true;
   }
 
@@ -371,6 +376,7 @@ class VariantMaker {
   /// `variant` is set as soon as recursive calls may use it.
   void make(Predicate*& variant) {
     std::optional<std::vector<Rule>> rules = book_.rules_of(predicate_);
+    for (Rule& rule : rules ? std::span(*rules) : std::span<Rule>()) test_ends_in_body(rule);
     if (!rules || !std::ranges::all_of(*rules, [&](const Rule& rule) { return suits(rule); })) return;
     const Id arity = size_of(passings_);
     const bool gives_list = contains(passings_, Passing::GuardedResult);
@@ -394,6 +400,21 @@ class VariantMaker {
     if (is_equality(goal)) return contains(goal.arguments(), variable);
     return is_control(goal) &&
            std::ranges::any_of(goal.arguments(), [&](Term part) { return compares(part, variable); });
+  }
+
+  /// A head `[X]` becomes `[X|T]` with a test of T, so that one cell less is opened for all the clauses.
+  void test_ends_in_body(Rule& rule) {
+    std::vector<Term> head = arguments_of(rule.head);
+    for (Id i = 0; i < head.size() && committed_count(rule.goals) == 0; ++i) {
+      std::vector<Term> items;
+      if (passings_[i] != Passing::Guarded || unroll_list(store_.budget(), head[i], items) != sym::kNil ||
+          items.empty())
+        continue;
+      const Term end = rule.fresh();
+      head[i] = store_.list(items, end);
+      rule.goals.insert(rule.goals.begin(), store_.compound("$is_empty", {end}));
+    }
+    rule.head = store_.compound(rule.head.name(), head);
   }
 
   /// A clause does not suit if it hands a guarded list on through its head, reads one before a cut, or builds a list.

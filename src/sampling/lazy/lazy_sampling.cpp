@@ -11,6 +11,7 @@ namespace haply {
 
 LazySampling::LazySampling(Engine& engine, const Goals& goals, std::uint64_t seed)
     : engine_(engine), seed_(seed), world_(engine), scope_(engine, &world_), machine_(engine) {
+  engine.rewriter.table_walks();
   for (const Subject& query : goals.queries) {
     queries_.push_back(call_of(query));
     if (query.term.is_constant()) number_of(query.term, query.position);

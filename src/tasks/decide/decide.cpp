@@ -305,6 +305,8 @@ Assignment run_mpe(Context& context, const MpeOptions& options) {
        Grounder(context.engine).declarations(Term::functor(program.store.symbol("output"), 1))) {
     if (options.question.queries.empty()) goals.queries.push_back({term[0], position});
   }
+  // A world is made of the choices that the clauses reach as they were written.
+  goals.keeps_proofs = true;
   if (goals.queries.empty()) return likeliest_heads(context, goals, options.wants_least_likely);
   const Grounding grounding = context.ground(goals);
   const Budget::Activity activity(context.budget, [] { return "finding the likeliest world"; });

@@ -60,20 +60,42 @@
     '$guarded_items'(List, Items), '$reversed'(Items, [], Backwards), '$guard'(Backwards, Reversed).
 '$guarded_call'(include(Test, List, Kept)) :- '$guarded_filter'(include, Test, Item, \+ \+ call(Test, Item), List, Kept).
 '$guarded_call'(exclude(Test, List, Kept)) :- '$guarded_filter'(exclude, Test, Item, \+ call(Test, Item), List, Kept).
+'$guarded_call'(maplist(Map, List, Mapped)) :-
+    (   ground(Map-List), '$guarded_items'(List, Items), '$mapped_items'(Items, Map, Values, Needs)
+    ->  '$assume_none'(Needs), '$guard'(Values, Mapped)
+    ;   '$plain_list'(List, Plain), call(maplist, Map, Plain, Mapped)
+    ).
+
+% It fails unless each item plainly has one value at most. The last argument tells where an item has none.
+'$mapped_items'([], _, [], []).
+'$mapped_items'([Literal-Item|Items], Map, Values, [Lacks-Item|Needs]) :-
+    '$distinct'(Value, call(Map, Item, Value), Found),
+    '$values_of_item'(Literal, Found, Own, Lacks),
+    '$append'(Own, Rest, Values),
+    '$mapped_items'(Items, Map, Rest, Needs).
+
+% For a term that may be a guarded list, or anything else.
+'$plain_list'(List, Plain) :-
+    (   var(List) -> Plain = List
+    ;   List = [Item|Rest] -> Plain = [Item|More], '$plain_list'(Rest, More)
+    ;   List = '$guarded'(Items) -> '$pick'(Items, Plain)
+    ;   Plain = List
+    ).
 
 '$guarded_fold'(Fold, List, Value) :-
     '$guarded_items'(List, Items), '$fold_items'(Items, [Fold], '$tuple'(Found)), '$fold_value'(Fold, Found, Value).
 
 '$guarded_filter'(Name, Test, Item, Passes, List, Kept) :-
-    (   ground(Test-List)
+    (   ground(Test-List), '$guarded_items'(List, _)
     ->  '$guarded_list'(findall(Item, ('$guarded_member'(Item, List), Passes), _), Kept)
-    ;   '$unguarded'(List, Plain), call(Name, Test, Plain, Kept)
+    ;   '$plain_list'(List, Plain), call(Name, Test, Plain, Kept)
     ).
 
 '$reversed'([], Reversed, Reversed).
 '$reversed'([Item|Items], Done, Reversed) :- '$reversed'(Items, [Item|Done], Reversed).
 
 '$is_ground'(Term) :- ground(Term).
+'$is_empty'(List) :- List = [].
 
 % nth0/3 and nth1/3, as a walk that builds nothing.
 '$nth'(Index, List, Item, Base) :- var(Index), '$each_place'(List, Base, Index, Item).
