@@ -59,8 +59,7 @@ struct ModelOptions {
   std::vector<std::string> show;
   std::function<void(std::string_view form, std::string_view text)> on_show;  ///< Each time that one is made.
   TableFormat table_format;                                                   ///< Of all tables.
-  /// Gives the clauses and goals that will follow the tables. It is called only if a table leaves a doubt that their
-  /// use of its predicate may settle.
+  /// Gives the clauses that will be loaded after a table, whose use of its predicate may settle how it is read.
   std::function<std::vector<std::string>()> upcoming_texts;
 };
 

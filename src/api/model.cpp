@@ -42,13 +42,26 @@ void Model::load_examples(const std::filesystem::path& path, const Limits& limit
 }
 
 void Model::load_facts(std::string_view predicate, const std::filesystem::path& table, const Limits& limits) {
+  load_facts(predicate, table, limits, {});
+}
+
+void Model::load_facts(std::string_view predicate, const std::filesystem::path& table, const Limits& limits,
+                       const TableFormat& format) {
   const Stopwatch watch;
   Engine& engine = state_->engine;
   state_->within(limits, [&] {
-    add_table_facts(engine.program, {table, kUserModule, kNowhere}, engine.program.store.symbol(predicate),
-                    {.probability_column = engine.environment.probability_column, .warn = engine.environment.warn});
+    add_table_facts(engine.program, engine.loader, {table, kUserModule, kNowhere},
+                    engine.program.store.symbol(predicate), format);
   });
   state_->report("load", watch, [&] { return table.string(); });
+}
+
+std::vector<TableSummary> Model::tables() const {
+  std::vector<TableSummary> summaries;
+  for (const TableRows& table : state_->engine.program.tables) {
+    if (!table.summary.file.empty()) summaries.push_back(table.summary);
+  }
+  return summaries;
 }
 
 void Model::load_evidence(const std::filesystem::path& path, const Limits& limits) {

@@ -7,6 +7,7 @@
 #include <fstream>
 #include <utility>
 
+#include "free_memory.hpp"
 #include "haply/error.hpp"
 
 namespace haply {
@@ -24,16 +25,6 @@ std::size_t resident_bytes() {
   std::size_t resident = 0;
   std::ifstream("/proc/self/statm") >> mapped >> resident;
   return resident * page_size();
-}
-
-std::size_t free_bytes() {
-  std::size_t available = static_cast<std::size_t>(sysconf(_SC_PHYS_PAGES)) * page_size();
-  std::ifstream info("/proc/meminfo");
-  for (std::string word; info >> word;) {
-    if (std::size_t kilobytes = 0; word == "MemAvailable:" && info >> kilobytes) available = kilobytes * 1024;
-  }
-  std::size_t container = 0;
-  return std::ifstream("/sys/fs/cgroup/memory.max") >> container ? std::min(available, container) : available;
 }
 
 }  // namespace
@@ -64,7 +55,7 @@ Budget Budget::for_task(bool reports) {
 std::string Budget::activity() const { return describe_ ? describe_() : "reading the model"; }
 
 std::size_t Budget::memory_limit() {
-  if (!limits_.memory_bytes) limits_.memory_bytes = resident_bytes() + free_bytes() / 5 * 4;
+  if (!limits_.memory_bytes) limits_.memory_bytes = resident_bytes() + free_memory() / 5 * 4;
   return *limits_.memory_bytes;
 }
 

@@ -8,6 +8,8 @@
 namespace haply::cli {
 namespace {
 
+using namespace std::string_view_literals;
+
 constexpr std::array kVerbs{&kInfer,    &kExplain,    &kSample, &kWeigh,  &kMpe, &kMap,     &kDt,    &kLearn, &kLfi,
                             &kCompress, &kGeneralize, &kMine,   &kGround, &kBn,  &kConvert, &kCheck, &kShell, &kTime};
 
@@ -26,6 +28,12 @@ void declare_common(Options& options, Arguments& a) {
   options.value("--facts", "NAME=FILE", add_table, "the rows of a table are facts of NAME; repeatable");
   options.text("--probability-column", "NAME|NUMBER|none", a.model.probability_column,
                "which column of a table holds probabilities");
+  TableFormat& format = a.model.table_format;
+  options.choice("--header", format.has_header, std::array{std::pair("yes"sv, true), std::pair("no"sv, false)},
+                 "whether the first row of a table is a header");
+  options.text("--separator", "CHAR|tab|blank|none", format.separator, "what parts the columns of a table");
+  options.text("--encoding", "NAME", format.encoding, "of a table, such as CP949 or ISO-8859-2");
+  options.text("--decimal-mark", ".|,", format.decimal_mark, "of a table; the other one parts thousands");
   options.flag("--combine", a.combines, "the files are one program");
   options.choice("--dialect", a.model.dialect, kDialects, "normally recognised from the file");
   options.flag("--safe", a.model.is_safe, "let the model read no files and run no Python");

@@ -52,6 +52,7 @@ struct Run {
   /// Loads the model anew, in the same place.
   std::function<void()> reload;
   Terminal& terminal;
+  const std::vector<Warning>& earlier_warnings;  ///< Those that were shown since the model was last loaded.
 
   /// Saves a graph, as SVG if that is the file's suffix.
   void save_drawing(const std::string& path, const std::string& dot) const;

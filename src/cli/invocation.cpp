@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <cstdlib>
+#include <fstream>
 #include <set>
 
 #include "haply/files.hpp"
@@ -111,17 +112,46 @@ class Invocation {
 
   void warn(const Warning& warning) {
     if (const auto [text, is_new] = warned_.insert(format_message("warning", warning.message, warning.location));
-        is_new)
+        is_new) {
       terminal_.complain(*text);
+      warnings_.push_back(warning);
+    }
+  }
+
+  /// The goals of the command line as clauses, and the start of each model that is still to be loaded.
+  [[nodiscard]] std::vector<std::string> upcoming_texts() const {
+    constexpr std::uintmax_t kMostBytes = 1 << 22;
+    std::vector<std::string> texts;
+    for (const auto* goals : {&arguments_.question.queries, &arguments_.question.evidence}) {
+      for (const std::string& goal : *goals)
+        texts.push_back(fmt::format("query(({})).", goal.substr(0, goal.find_last_not_of(". ") + 1)));
+    }
+    for (const std::string& file : upcoming_files_) {
+      if (file == "-") texts.push_back(standard_input_.value_or(""));
+      // A pipe has no size, and can be read only once.
+      std::error_code failure;
+      const std::uintmax_t size = std::filesystem::file_size(file, failure);
+      if (failure) continue;
+      std::string& text = texts.emplace_back(std::min(size, kMostBytes), ' ');
+      std::ifstream(file, std::ios::binary).read(text.data(), static_cast<std::streamsize>(text.size()));
+    }
+    return texts;
   }
 
   void load(const std::vector<std::string>& files) {
-    Model& model = model_.emplace(arguments_.model);
+    if (std::ranges::count(files, "-") > 0 && !standard_input_) standard_input_ = read_standard_input(limits_);
+    ModelOptions options = arguments_.model;
+    options.upcoming_texts = [this] { return upcoming_texts(); };
+    Model& model = model_.emplace(std::move(options));
+    warnings_.clear();
+    upcoming_files_ = files;
     for (const auto& [predicate, file] : arguments_.tables) model.load_facts(predicate, file, limits_);
     for (const std::string& file : files) {
-      if (file == "-" && !standard_input_) standard_input_ = read_standard_input(limits_);
+      upcoming_files_.erase(upcoming_files_.begin());
       file == "-" ? model.load_text(*standard_input_, "<stdin>", limits_) : model.load_file(file, limits_);
     }
+    for (const TableSummary& table : arguments_.shows_stats ? model.tables() : std::vector<TableSummary>())
+      terminal_.complain(fmt::format("{:<21}{}\n", "table", describe(table)));
     for (const std::string& file : arguments_.evidence_files) model.load_evidence(file, limits_);
     for (const Warning& warning : arguments_.is_quiet ? std::vector<Warning>() : model.check(limits_)) warn(warning);
   }
@@ -145,7 +175,7 @@ class Invocation {
       if (!is_copy_) write_file(path, text);
     };
     Report report = command_->run({model, arguments_, limits_, [this](std::string_view text) { emit(text); }, save,
-                                   [&] { load(files); }, terminal_});
+                                   [&] { load(files); }, terminal_, warnings_});
     note_inputs();
     Json head = Json::object();
     report.json = (arguments_.layout == Layout::Web ? head.add("SUCCESS", true) : head.add("command", verb_.name))
@@ -160,9 +190,11 @@ class Invocation {
   Limits limits_;
   std::optional<Model> model_;
   std::vector<std::filesystem::path> inputs_;
+  std::vector<std::string> upcoming_files_;
   std::string output_;
   std::optional<std::string> standard_input_;
   std::set<std::string> warned_;
+  std::vector<Warning> warnings_;
   bool is_copy_ = false;
   int status_ = 0;
 };
@@ -180,8 +212,9 @@ int run_command_line(const std::vector<std::string>& words, const Host& host) {
     terminal.finish();
   } catch (const Error& error) {
     terminal.complain(error.report());
-    if (std::ranges::count(words, "--json") > 0) terminal.print(report_of(error, Layout::Json).json.text() + "\n");
     status = status_of(error.kind());
+    if (std::ranges::count(words, "--json") > 0)
+      terminal.try_to_print(report_of(error, Layout::Json).json.text() + "\n");
   }
   // Without unwinding: freeing a large model piece by piece takes long.
   if (host.exits) std::exit(status);  // NOLINT(concurrency-mt-unsafe)

@@ -26,7 +26,12 @@ LineEditor::LineEditor(std::function<std::vector<std::string>()> words) : words_
   for (const char* name : {"libedit.so.2", "libedit.so.0", "libedit.dylib"})
     library_ = library_ != nullptr ? library_ : dlopen(name, RTLD_NOW | RTLD_LOCAL | RTLD_NODELETE);
   if (library_ == nullptr) return;
-  static_cast<void>(std::setlocale(LC_CTYPE, ""));
+  // Under the C locale the editor would drop all but ASCII, and models are in UTF-8.
+  const char* const locale = std::setlocale(LC_CTYPE, "");
+  if (locale == nullptr || std::strcmp(locale, "C") == 0 || std::strcmp(locale, "POSIX") == 0) {
+    if (std::setlocale(LC_CTYPE, "C.UTF-8") == nullptr) library_ = nullptr;
+  }
+  if (library_ == nullptr) return;
   completing = this;
   *find<char* (*)(const char*, int)>("rl_completion_entry_function") = complete;
   *find<const char*>("rl_basic_word_break_characters") = " \t(),;|[]\\+=";

@@ -112,4 +112,9 @@ Report report_of(const Error& error, Layout layout) {
   return report;
 }
 
+std::string describe(const TableSummary& table) {
+  return fmt::format("{}: {} row{} of {}; {}", table.file, table.rows, table.rows == 1 ? "" : "s", table.predicate,
+                     table.reading);
+}
+
 }  // namespace haply::cli

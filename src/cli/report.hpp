@@ -22,4 +22,7 @@ Json json_of(const Inference& inference);
 Report report_of(const Weights& weights, Layout layout);
 Report report_of(const Error& error, Layout layout);
 
+/// In one line.
+std::string describe(const TableSummary& table);
+
 }  // namespace haply::cli

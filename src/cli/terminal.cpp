@@ -37,6 +37,10 @@ void Terminal::print(std::string_view text) {
   if (std::ferror(stdout) != 0 && !std::exchange(is_silent_, true)) finish();
 }
 
+void Terminal::try_to_print(std::string_view text) {
+  if (!is_silent_ && std::ferror(stdout) == 0) put(text, stdout);
+}
+
 void Terminal::complain(std::string_view text) {
   clear_progress();
   static_cast<void>(std::fflush(stdout));

@@ -14,6 +14,8 @@ class Terminal {
   explicit Terminal(bool is_silent);
 
   void print(std::string_view text);
+  /// For the last words after an error, which may be that the output is full.
+  void try_to_print(std::string_view text);
   void complain(std::string_view text);
   /// Does nothing unless standard error is a terminal.
   void show(const Progress& progress);

@@ -129,6 +129,11 @@ std::string Listing::as_prolog() const {
 std::string dot_string(std::string_view text) {
   std::string quoted = "\"";
   for (const char c : text) {
+    // XML has no way to write a control character, so it is shown as Prolog escapes it.
+    if (static_cast<unsigned char>(c) < ' ' && c != '\n') {
+      quoted += fmt::format(R"(\\x{:x}\\)", static_cast<int>(c));
+      continue;
+    }
     if (c == '"' || c == '\\') quoted += '\\';
     quoted += c == '&' ? std::string_view("&amp;") : std::string_view(&c, 1);
   }
@@ -213,6 +218,11 @@ std::string Listing::as_cnf(bool names_variables) const {
   std::string text = fmt::format("p cnf {} {}\n", variable_count, clause_count);
   for (Id atom = 1; atom < ground_.atom_count() && names_variables; ++atom)
     text += fmt::format("c {}  {}\n", atom, text_of(names_[atom]));
+  // As in the model counting competitions. Exactly one outcome of a choice is true, so a false one weighs 1.
+  for (Id atom = 1; atom < ground_.atom_count(); ++atom) {
+    if (ground_.atom(atom).is_outcome())
+      text += fmt::format("c p weight {0} {1} 0\nc p weight -{0} 1 0\n", atom, ground_.atom(atom).weight);
+  }
   return text + clauses;
 }
 

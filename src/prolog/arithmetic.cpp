@@ -35,6 +35,7 @@ struct Operands {
   void check_bits(double bits) const {
     if (bits > kMostBits) raise_evaluation(program, "int_overflow", "the result has more than five million digits");
     program.store.budget().spend(static_cast<std::uint64_t>(std::max(bits, 0.0) / 16));
+    require_room_for_digits(bits);
   }
 };
 
@@ -59,8 +60,9 @@ Number multiply(Operands x) {
 
 Number divide(Operands x) {
   x.check_divisor();
-  if (x.have_float() || x.are_small()) return x.real(0) / x.real(1);
-  return mpq_class(x[0].big(), x[1].big()).get_d();
+  const auto is_exact_as_float = [&](int i) { return std::abs(x.real(i)) < 0x1p53; };
+  if (x.have_float() || (is_exact_as_float(0) && is_exact_as_float(1))) return x.real(0) / x.real(1);
+  return nearest_quotient(x[0].big(), x[1].big());
 }
 
 template <void (*Divide)(mpz_ptr, mpz_srcptr, mpz_srcptr)>
@@ -91,7 +93,7 @@ Number power(Operands x) {
   }
   const mpz_class base = x[0].big();
   const mpz_class exponent = abs(base) <= 1 && x[1].sign() > 0 ? mpz_class(2 - x[1].big() % 2) : x[1].big();
-  x.check_bits((bits_of(base) - 0.5) * exponent.get_d());
+  x.check_bits(exponent.fits_uint_p() ? (bits_of(base) - 0.5) * exponent.get_d() : HUGE_VAL);
   mpz_class result;
   mpz_pow_ui(result.get_mpz_t(), base.get_mpz_t(), exponent.get_ui());
   return Number(result);

@@ -19,7 +19,6 @@ namespace haply {
 struct Environment {
   std::vector<std::string> arguments;
   std::vector<std::filesystem::path> library_folders;
-  std::string probability_column;  ///< For tables: see TableOptions.
   std::function<void(std::string_view text)> write;
   std::function<void(std::string_view text)> write_diagnostic;
   std::function<void(const std::string& message, const Location& location)> warn;

@@ -1,6 +1,7 @@
 #include "syntax/parser.hpp"
 
 #include <fmt/core.h>
+#include <pthread.h>
 
 #include <algorithm>
 #include <array>
@@ -14,6 +15,21 @@ namespace {
 
 /// Brackets are the only thing read by recursion; lists and operator chains may have any length.
 constexpr int kDeepestNesting = 3000;
+
+/// Whether the stack of this thread has room for some more levels of brackets.
+bool has_room_on_stack() {
+  constexpr std::uintptr_t kReserve = 96 << 10;
+  thread_local const std::uintptr_t lowest = [] {
+    void* address = nullptr;
+    std::size_t size = 0;
+    if (pthread_attr_t attributes; pthread_getattr_np(pthread_self(), &attributes) == 0) {
+      pthread_attr_getstack(&attributes, &address, &size);
+      pthread_attr_destroy(&attributes);
+    }
+    return reinterpret_cast<std::uintptr_t>(address);
+  }();
+  return reinterpret_cast<std::uintptr_t>(__builtin_frame_address(0)) - lowest > kReserve;
+}
 
 /// Operators only at the start of a directive, because models use `table` and the like as plain atoms.
 constexpr auto kDeclarations =
@@ -196,6 +212,9 @@ Term Parser::expression(Commas commas) {
   if (++depth_ > kDeepestNesting) {
     lexer_.fail(token_.offset, fmt::format("brackets are nested more than {} deep", kDeepestNesting));
   }
+  if (depth_ % 32 == 0 && !has_room_on_stack())
+    lexer_.fail(token_.offset,
+                fmt::format("brackets nested {} deep need a larger stack; raise it with ulimit -s", depth_));
   const std::size_t outer = pending_.size();
   const auto reduce_for = [&](Operator use) {
     while (pending_.size() > outer && pending_.back().use.right < use.priority) reduce();

@@ -25,13 +25,16 @@ Context::Context(ModelOptions options)
       budget(budget_without(options.without)),
       services(services_of(*this)),
       engine(budget,
-             {std::move(options.arguments), std::move(options.library_folders), std::move(options.probability_column),
-              std::move(options.on_output), std::move(options.on_diagnostic), std::move(options.on_warning)},
+             {std::move(options.arguments), std::move(options.library_folders), std::move(options.on_output),
+              std::move(options.on_diagnostic), std::move(options.on_warning)},
              *services) {
   budget.display = Display(std::move(options.show), std::move(options.on_show),
                            [this](std::uint64_t bits) { return engine.program.write(Term::from_bits(bits)); });
   engine.loader.dialect = options.dialect;
   engine.loader.warn = engine.environment.warn;
+  engine.loader.table_format = std::move(options.table_format);
+  if (!options.probability_column.empty()) engine.loader.table_format.probability_column = options.probability_column;
+  engine.loader.upcoming_texts = std::move(options.upcoming_texts);
   engine.loader.is_safe = options.is_safe;
   engine.loader.load_python = std::move(options.on_python_module);
 }

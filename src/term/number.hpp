@@ -38,4 +38,10 @@ class Number {
   std::variant<std::int64_t, double, mpz_class> value_;
 };
 
+/// The float nearest to the quotient, which GMP itself would cut short. The divisor is not 0.
+double nearest_quotient(const mpz_class& dividend, const mpz_class& divisor);
+
+/// GMP aborts if memory is refused. This throws std::bad_alloc first, unless there is room to work on so many bits.
+void require_room_for_digits(double bits);
+
 }  // namespace haply

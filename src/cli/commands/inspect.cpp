@@ -27,12 +27,25 @@ class Check : public Command {
   Report run(const Run& run) override {
     Report report;
     std::vector<Json> items;
-    for (const auto& [message, at] : run.model.check(run.limits)) {
-      report.text += format_message("warning", message, at);
+    const auto add_item = [&](const std::string& message, const Location& at) {
       items.push_back(
           Json::object().add("message", message).add("file", at.file).add("line", at.line).add("column", at.column));
+    };
+    for (const auto& [message, at] : run.model.check(run.limits)) {
+      report.text += format_message("warning", message, at);
+      add_item(message, at);
     }
-    report.json.add("answers", std::vector<Json>()).add("warnings", items);
+    for (const auto& [message, at] : run.earlier_warnings) add_item(message, at);
+    std::vector<Json> tables;
+    for (const TableSummary& table : run.model.tables()) {
+      report.text += describe(table) + "\n";
+      tables.push_back(Json::object()
+                           .add("file", table.file)
+                           .add("predicate", table.predicate)
+                           .add("rows", table.rows)
+                           .add("reading", table.reading));
+    }
+    report.json.add("answers", std::vector<Json>()).add("warnings", items).add("tables", tables);
     return report;
   }
 };

@@ -1,21 +1,22 @@
 #pragma once
 
-#include <functional>
-#include <string>
+#include <filesystem>
 
-#include "fact_source.hpp"
+#include "loader.hpp"
 
 namespace haply {
 
-struct TableOptions {
-  /// A heading, a number from 1, "none", or empty to recognise it.
-  std::string probability_column;
-  /// Whether the first row is a header whatever it looks like.
-  bool has_header = false;
-  std::function<void(const std::string& message, const Location& location)> warn;
+/// A file of data, and the directive that loads it.
+struct FactSource {
+  std::filesystem::path path;
+  Id module;
+  Position position;
 };
 
-/// Each row of a CSV, TSV or blank-separated file becomes a fact.
-void add_table_facts(Program& program, const FactSource& source, Symbol name, const TableOptions& options);
+/// Each row of a CSV, TSV or blank-separated file becomes a fact. What `format` leaves open is as the loader says.
+void add_table_facts(Program& program, const Loader& loader, const FactSource& source, Symbol name, TableFormat format);
+
+/// Each table and view of a database becomes a predicate.
+void add_sqlite_facts(Program& program, const Loader& loader, const FactSource& source);
 
 }  // namespace haply

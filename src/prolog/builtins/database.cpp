@@ -98,7 +98,8 @@ bool erase_row(Machine& m, Arguments a) {
     m.program.fail(ErrorKind::Permission, kNowhere,
                    m.program.indicator(predicate.functor) + " is built in and cannot be changed");
   }
-  if (predicate.clauses[id].erased_at != kNone) return false;
+  // In the logical update view it is still there for a retract/1 that was called before it went.
+  if (predicate.clauses[id].erased_at != kNone) return true;
   m.note_change("retract");
   note_change(m.program, predicate);
   predicate.clauses.erase(id);

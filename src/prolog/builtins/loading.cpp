@@ -1,5 +1,4 @@
 #include "builtins.hpp"
-#include "program/loading/sqlite_facts.hpp"
 #include "program/loading/table_facts.hpp"
 
 namespace haply {
@@ -67,37 +66,62 @@ FactSource source_of(Machine& m, Term file) {
 }
 
 bool load_csv(Machine& m, Arguments a) {
-  add_table_facts(m.program, source_of(m, a[0]), m.store.symbol(text_of(m, a[1])),
+  add_table_facts(m.program, m.engine.loader, source_of(m, a[0]), m.store.symbol(text_of(m, a[1])),
                   {.probability_column = "none", .has_header = true});
   return true;
 }
 
-bool load_facts(Machine& m, Arguments a) {
-  const Environment& environment = m.engine.environment;
-  add_table_facts(m.program, source_of(m, a[1]), m.store.symbol(text_of(m, a[0])),
-                  {.probability_column = environment.probability_column, .warn = environment.warn});
+TableFormat table_format_of(Machine& m, Term options) {
+  TableFormat format;
+  for (const Term item : items_of(m, options)) {
+    const Term option = item.follow();
+    if (!option.is_compound() || option.arity() != 1) raise_domain(m.program, "option_of_load_facts", option);
+    const std::string_view name = m.store.text(option);
+    const std::string value = text_of(m, option[0]);
+    if (name == "header" && (value == "yes" || value == "true" || value == "no" || value == "false")) {
+      format.has_header = value == "yes" || value == "true";
+    } else if (name == "separator") {
+      format.separator = value;
+    } else if (name == "encoding") {
+      format.encoding = value;
+    } else if (name == "decimal_mark") {
+      format.decimal_mark = value;
+    } else if (name == "probability_column") {
+      format.probability_column = value;
+    } else {
+      raise_domain(m.program, "option_of_load_facts", option);
+    }
+  }
+  return format;
+}
+
+bool load_facts(Machine& m, Arguments a, const TableFormat& format) {
+  add_table_facts(m.program, m.engine.loader, source_of(m, a[1]), m.store.symbol(text_of(m, a[0])), format);
   return true;
 }
 
 bool load_sqlite(Machine& m, Arguments a) {
-  add_sqlite_facts(m.program, source_of(m, a[0]));
+  add_sqlite_facts(m.program, m.engine.loader, source_of(m, a[0]));
   return true;
 }
 
 }  // namespace
 
 void define_loading_builtins(Program& program) {
-  define(program, {
-                      {"$consult", 1, consult, kChangesDatabase},
-                      {"$use_module", 2, use_module, kChangesDatabase},
-                      {"op", 3, define_operator},
-                      {"$operators", 1, operators},
-                      {"unknown", 1, set_unknown},
-                      {"$endless", 1, set_endless},
-                      {"load_facts", 2, load_facts, kChangesDatabase},
-                      {"$load_csv", 2, load_csv, kChangesDatabase},
-                      {"$load_sqlite", 1, load_sqlite, kChangesDatabase},
-                  });
+  define(program,
+         {
+             {"$consult", 1, consult, kChangesDatabase},
+             {"$use_module", 2, use_module, kChangesDatabase},
+             {"op", 3, define_operator},
+             {"$operators", 1, operators},
+             {"unknown", 1, set_unknown},
+             {"$endless", 1, set_endless},
+             {"load_facts", 2, [](Machine& m, Arguments a) { return load_facts(m, a, {}); }, kChangesDatabase},
+             {"load_facts", 3, [](Machine& m, Arguments a) { return load_facts(m, a, table_format_of(m, a[2])); },
+              kChangesDatabase},
+             {"$load_csv", 2, load_csv, kChangesDatabase},
+             {"$load_sqlite", 1, load_sqlite, kChangesDatabase},
+         });
 }
 
 }  // namespace haply
