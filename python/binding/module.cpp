@@ -19,17 +19,24 @@ void translate(const std::exception_ptr& thrown, void* /*unused*/) {
   }
 }
 
+/// From a tuple of its members.
+TableFormat table_format_of(nb::handle members) {
+  const auto text = [&](int place) { return nb::cast<std::string>(nb::str(members[place])); };
+  const auto header = members[1].is_none() ? std::nullopt : std::optional(nb::cast<bool>(members[1]));
+  return {text(0), header, text(2), text(3), text(4)};
+}
+
 /// `host` must outlive the model.
 void make_model(Model* model, nb::handle host, std::vector<std::string> arguments,
-                std::vector<std::filesystem::path> folders, std::string column, std::string_view dialect,
-                bool is_safe) {
+                std::vector<std::filesystem::path> folders, nb::handle tables, std::string_view dialect, bool is_safe,
+                std::vector<std::string> without) {
   const auto writer = [](const char* stream) {
     return [stream](std::string_view text) {
       const nb::gil_scoped_acquire acquire;
       nb::module_::import_("sys").attr(stream).attr("write")(text_of(text));
     };
   };
-  ModelOptions options{std::move(arguments), std::move(folders), std::move(column), writer("stdout"), writer("stderr")};
+  ModelOptions options{std::move(arguments), std::move(folders), "", writer("stdout"), writer("stderr")};
   options.on_warning = [](const std::string& message, const Location& at) {
     const nb::gil_scoped_acquire acquire;
     make_in("haply.errors", "warn", text_of(message), location_of(at));
@@ -39,6 +46,8 @@ void make_model(Model* model, nb::handle host, std::vector<std::string> argument
     host.attr("_load_python")(path);
   };
   options.is_safe = is_safe;
+  options.without = std::move(without);
+  options.table_format = table_format_of(tables);
   for (const auto& [name, value] : kDialects) options.dialect = name == dialect ? value : options.dialect;
   if (!dialect.empty() && !options.dialect)
     throw Error(ErrorKind::Usage, "there is no dialect " + std::string(dialect));
@@ -103,9 +112,20 @@ void bind_model(nb::class_<Model>& model) {
            [](Model& self, const Path& path, nb::handle limits) {
              Interruptible(limits).run([&](const Limits& own) { self.load_examples(path, own); });
            })
+      .def("load_evidence",
+           [](Model& self, const Path& path, nb::handle limits) {
+             Interruptible(limits).run([&](const Limits& own) { self.load_evidence(path, own); });
+           })
       .def("load_facts",
-           [](Model& self, const std::string& predicate, const Path& path, nb::handle limits) {
-             Interruptible(limits).run([&](const Limits& own) { self.load_facts(predicate, path, own); });
+           [](Model& self, const std::string& predicate, const Path& path, nb::handle members, nb::handle limits) {
+             const TableFormat format = table_format_of(members);
+             Interruptible(limits).run([&](const Limits& own) { self.load_facts(predicate, path, own, format); });
+           })
+      .def("tables",
+           [](const Model& self) {
+             return list_of(self.tables(), [](const TableSummary& table) {
+               return nb::make_tuple(text_of(table.file), text_of(table.predicate), table.rows, text_of(table.reading));
+             });
            })
       .def("add_facts", add_facts)
       .def("define", define)
@@ -142,6 +162,12 @@ NB_MODULE(_core, module) {  // NOLINT(performance-unnecessary-value-param)
   bind_model(model);
   bind_tasks(model);
   bind_compiled(module, model);
+  module.def("shortcuts", [] {
+    nb::list pairs;
+    for (const auto& [name, summary] : haply::shortcuts())
+      pairs.append(nb::make_tuple(text_of(name), text_of(summary)));
+    return pairs;
+  });
   module.def("version", haply::version).def("run_command", run_command).def("draw_as_svg", [](std::string_view dot) {
     return haply::draw_as_svg(dot);
   });

@@ -6,6 +6,7 @@ from haply.errors import Error, LimitError, Location, ModelWarning, Remark, Usag
 from haply.limits import Limits
 from haply.model import Model, OnlyEvidence
 from haply.semiring import Label, Semiring
+from haply.tables import Table
 from haply.terms import Compound, String, Variable
 
 __version__: str = _core.version()
@@ -23,6 +24,13 @@ __all__ = [
     "Remark",
     "Semiring",
     "String",
+    "Table",
     "UsageError",
     "Variable",
+    "shortcuts",
 ]
+
+
+def shortcuts() -> dict[str, str]:
+    """The names that `Model(without=...)` takes, each with what it does."""
+    return dict(_core.shortcuts())

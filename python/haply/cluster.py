@@ -8,7 +8,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from haply.model import Model
+from haply.loading import Loadable
 from haply.worker import CommandJob, Job, ModelJob, Serve, Shipment, serve_task
 
 
@@ -44,7 +44,7 @@ class Spreader(contextlib.AbstractContextManager["Spreader"]):
             _withdraw(self._client, self._name)
 
 
-def _ship(client: Any, model: Model) -> str:
+def _ship(client: Any, model: Loadable) -> str:
     """Dask gives a plugin to each worker once, also to those that join later."""
     version = (client.id, len(model._steps))
     if model._shipment is None or model._shipment[0] != version:
@@ -57,7 +57,7 @@ def _ship(client: Any, model: Model) -> str:
     return str(model._shipment[1])
 
 
-def ask_with(client: Any, model: Model, task: str, options: dict[str, Any]) -> Any:
+def ask_with(client: Any, model: Loadable, task: str, options: dict[str, Any]) -> Any:
     def make_job() -> Job:
         sent = {**options, "limits": replace(model.limits, timeout=None)}
         return ModelJob(_ship(client, model), task, sent, _contents(options.get("files", ())))

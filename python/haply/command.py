@@ -8,12 +8,7 @@ from pathlib import Path
 from typing import Any, NoReturn
 
 from haply import _core
-
-
-def load_python(model: Any, path: Path) -> None:
-    from haply.problog.extern import load_module
-
-    load_module(model, path)
+from haply.modules import load_module
 
 
 def main() -> NoReturn:
@@ -33,5 +28,5 @@ def main() -> NoReturn:
                 sys.exit(f"error: cannot reach the scheduler {scheduler}: {error}")
             return cleanup.enter_context(Spreader(client, lambda: command_job(words, inputs())))
 
-        status = _core.run_command([os.fsencode(word) for word in words], load_python, connect, False)
+        status = _core.run_command([os.fsencode(word) for word in words], load_module, connect, False)
     sys.exit(status)

@@ -10,7 +10,8 @@ from typing import Any, TypeVar
 from haply import _core
 from haply.errors import misuse
 from haply.limits import Limits
-from haply.tables import Probabilities, rows_of
+from haply.modules import load_module
+from haply.tables import Probabilities, Table, rows_of
 
 FilePath = str | os.PathLike[str]
 Solver = Callable[..., Iterable[Sequence[Any]]]
@@ -18,6 +19,8 @@ Self = TypeVar("Self", bound="Loadable")
 
 
 class Loadable:
+    _shipment: Any = None
+
     def __init__(
         self,
         text: str = "",
@@ -28,8 +31,17 @@ class Loadable:
         library_folders: Sequence[FilePath] = (),
         probability_column: str = "",
         limits: Limits | None = None,
+        without: str | Sequence[str] = (),
+        header: bool | None = None,
+        separator: str = "",
+        encoding: str = "",
+        decimal_mark: str = "",
     ) -> None:
-        """`limits` hold for each call, and may be replaced between calls. `safe` denies the model all files."""
+        """`limits` hold for each call, and may be replaced between calls. `safe` denies the model all files.
+
+        `without` switches off some of `haply.shortcuts()`, or "all". The last four say how all tables are read.
+        """
+        without = [without] if isinstance(without, str) else list(without)
         self.limits = limits or Limits()
         self._settings = {
             "dialect": dialect,
@@ -37,8 +49,14 @@ class Loadable:
             "arguments": arguments,
             "library_folders": library_folders,
             "probability_column": probability_column,
+            "without": without,
+            "header": header,
+            "separator": separator,
+            "encoding": encoding,
+            "decimal_mark": decimal_mark,
         }
-        self._core = _core.Model(self, list(arguments), list(library_folders), probability_column, dialect or "", safe)
+        tables = (probability_column, header, separator, encoding, decimal_mark)
+        self._core = _core.Model(self, list(arguments), list(library_folders), tables, dialect or "", safe, without)
         # With these a worker builds the same model.
         self._steps: list[tuple[str, tuple[Any, ...]]] = []
         self._lock = threading.RLock()
@@ -63,9 +81,28 @@ class Loadable:
         """As `load_file`, but models that are learned or compressed leave it out."""
         self._load("load_examples", Path(path))
 
-    def load_facts(self, predicate: str, path: FilePath) -> None:
-        """From a CSV, TSV or blank-separated file."""
-        self._load("load_facts", predicate, Path(path))
+    def load_evidence(self, path: FilePath) -> None:
+        """From `evidence` clauses, or from a UAI `.evid` file for the model's network."""
+        self._load("load_evidence", Path(path))
+
+    def load_facts(
+        self,
+        predicate: str,
+        path: FilePath,
+        *,
+        probability_column: str = "",
+        header: bool | None = None,
+        separator: str = "",
+        encoding: str = "",
+        decimal_mark: str = "",
+    ) -> None:
+        """From a CSV, TSV or blank-separated file. What is not given is recognised, with the clauses loaded so far."""
+        self._load("load_facts", predicate, Path(path), (probability_column, header, separator, encoding, decimal_mark))
+
+    def tables(self) -> list[Table]:
+        """How each file of data was understood."""
+        with self._alone():
+            return [Table(*fields) for fields in self._core.tables()]
 
     def add_facts(self, predicate: str, data: Any, probability: Probabilities = None) -> None:
         """From rows, an array, a data frame or the edges of a graph.
@@ -87,8 +124,6 @@ class Loadable:
             self._steps.append((step, tuple(a.absolute() if isinstance(a, Path) else a for a in arguments)))
 
     def _load_python(self, path: Path) -> None:
-        from haply.problog.extern import load_module
-
         load_module(self._core, path)
 
     @contextlib.contextmanager

@@ -33,8 +33,6 @@ class Model(Loadable):
     `client` is a `distributed.Client` over whose workers the call is spread.
     """
 
-    _shipment: Any = None
-
     def probability(self, query: str, evidence: Evidence = ()) -> float:
         """The exact probability of a ground query."""
         answers = self.infer(query, evidence).answers

@@ -2,6 +2,7 @@
 
 import itertools
 from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
 from typing import Any
 
 from haply.errors import misuse
@@ -11,6 +12,16 @@ Probabilities = str | int | Iterable[float] | None
 
 HEADINGS = ("p", "prob", "probability", "weight", "confidence")
 _MISSING: Any = object()
+
+
+@dataclass(frozen=True)
+class Table:
+    """A file of data that was loaded. `reading` gives its separator, its header and its columns in words."""
+
+    file: str
+    predicate: str
+    rows: int
+    reading: str
 
 
 def rows_of(data: Any, probability: Probabilities) -> Iterator[Row]:

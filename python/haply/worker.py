@@ -13,8 +13,8 @@ from typing import Any
 from distributed import WorkerPlugin, get_worker
 
 from haply import _core
-from haply.command import load_python
-from haply.model import Model
+from haply.loading import Loadable
+from haply.modules import load_module
 
 Serve = Callable[[bytes], bytes]
 
@@ -52,11 +52,11 @@ class Shipment(Files):
         super().__init__(files)
         self._settings = settings
         self._steps = steps
-        self._model: Model | None = None
+        self._model: Loadable | None = None
 
-    def model(self) -> Model:
+    def model(self) -> Loadable:
         if self._model is None:
-            model = Model(**self._settings)
+            model = Loadable(**self._settings)
             for step, arguments in self._steps:
                 own = [self.local(item) if isinstance(item, Path) else item for item in arguments]
                 model.define(*own) if step == "define" else model._load(step, *own)  # type: ignore[arg-type]
@@ -133,7 +133,7 @@ class CommandJob(Job):
 
     def call(self) -> None:
         words = [os.fsencode(self._moved(word)) for word in self._words]
-        _core.run_command(words, load_python, lambda *_: self.spread, True)
+        _core.run_command(words, load_module, lambda *_: self.spread, True)
 
     def _moved(self, word: str) -> str:
         for start in [0, *(place + 1 for place, letter in enumerate(word) if letter == "=")]:

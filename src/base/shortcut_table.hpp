@@ -20,6 +20,8 @@ inline constexpr auto kShortcuts = std::to_array<ShortcutInfo>({
     {"explanation-graph", "sums the explanations of repeated trials where they exclude each other"},
     {"exclusive-items", "takes collected solutions that exclude each other in one step"},
     {"repeated-calls", "tables a certain recursion once it is seen to make the same calls again"},
+    {"certain-proof", "ends a long search for a ground goal once it has a proof that holds in every world"},
+    {"untabled-generator", "runs a certain predicate as Prolog does, where that ends and its table keeps growing"},
     {"contradictory-proofs", "drops a proof that needs a derived atom and its negation"},
     {"answer-as-literal", "puts the one literal that proves a tabled answer in its place"},
     {"evidence-pruning", "grounds the evidence first, and skips the derivations that it rules out"},

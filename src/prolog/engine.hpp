@@ -56,6 +56,7 @@ class Engine {
   Id depth = 0;
   /// How often the program has written something or changed its database.
   Id effects = 0;
+  bool is_dry_run = false;  ///< If so, a change to the database throws Turn::Over.
   std::int64_t last_sequence_number = 0;
 
  private:

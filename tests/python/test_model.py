@@ -12,7 +12,7 @@ import haply
 from haply import Limits, Model
 
 WET = "0.2::leak. 0.5::spill. wet :- leak. wet :- spill. query(wet)."
-ENDLESS = "grows(0). grows(M) :- grows(N), M is N+1. q :- grows(_). 0.5::a."
+ENDLESS = "grows(0). grows(M) :- grows(N), M is N+1. q :- grows(N), N < 0. 0.5::a."
 
 
 def test_the_manual(root, monkeypatch):
@@ -134,3 +134,27 @@ def test_decisions_on_a_network_are_the_best_of_all(seed):
     utilities = "".join(f"?::ad({p}). utility(ad({p}),{-costs[p]}). utility(buys({p}),{gains[p]}).\n" for p in people)
     best = Model(rules + utilities).dt(restarts=1)
     assert (best.optimal, best.score) == (True, pytest.approx(scores.max()))
+
+
+def test_shortcuts_can_be_switched_off():
+    assert "flat-facts" in haply.shortcuts()
+    for without in "all", list(haply.shortcuts()):
+        assert Model(WET, without=without).probability("wet") == pytest.approx(0.6)
+    with pytest.raises(haply.UsageError, match="flat-facts"):
+        Model(without="no-such")
+
+
+def test_a_table_is_read_as_it_is_said_to_be(tmp_path):
+    (path := tmp_path / "t.txt").write_bytes("1:2\nŁ:12,500\n".encode("cp1250"))
+    model = Model(separator=":", header=False)
+    model.load_facts("t", path, header=True, encoding="cp1250", decimal_mark=".")
+    assert [answer.query for answer in model.infer("t(_,_)").answers] == ["t('Ł',12500)"]
+    assert model.tables() == [haply.Table(str(path), "t/2", 1, "parted by ':'; header 1, 2; certain")]
+
+
+def test_a_markov_network_keeps_its_factors_under_any_evidence(tmp_path):
+    (tmp_path / "e.evid").write_text("1 1 0")
+    model = Model("MARKOV 2 2 2 1 2 0 1 4 1 2 3 4")
+    model.load_evidence(tmp_path / "e.evid")
+    assert model.probability("v0(0)") == pytest.approx(1 / 4)
+    assert model.probability("v0(0)", haply.OnlyEvidence()) == pytest.approx(3 / 10)

@@ -38,7 +38,8 @@ def test_a_huge_power_is_an_error(haply, power):
     ],
 )
 def test_a_quotient_is_the_nearest_float(haply, top, bottom):
-    goal = f"{top} / ({bottom}) =:= {float(Fraction(top, bottom)):.17e}, float({top % 10**300}) =:= {float(top % 10**300):.17e}"
+    whole = top % 10**300
+    goal = f"{top} / ({bottom}) =:= {float(Fraction(top, bottom)):.17e}, float({whole}) =:= {float(whole):.17e}"
     assert haply.answers(haply.write("m.pl", f"q :- {goal}. query(q).")) == {"q": 1}
 
 

@@ -1,3 +1,5 @@
+import ast
+import graphlib
 import re
 
 # The order in which a query passes through the folders of src. Each includes only those before it.
@@ -46,3 +48,25 @@ def test_the_tests_mirror_the_source(root):
 def test_the_reference_shares_no_code(root):
     for path in (root / "tests/reference").glob("*.?pp"):
         assert not includes(path), path
+
+
+def test_the_python_modules_import_each_other_in_no_circle(root):
+    paths = {
+        ".".join(path.relative_to(root / "python").with_suffix("").parts).removesuffix(".__init__"): path
+        for path in (root / "python/haply").rglob("*.py*")
+        if path.suffix in (".py", ".pyi")
+    }
+
+    def imports(path):
+        """Also those inside functions."""
+        for node in ast.walk(ast.parse(path.read_text())):
+            if isinstance(node, ast.Import):
+                yield from (alias.name for alias in node.names)
+            elif isinstance(node, ast.ImportFrom):
+                assert node.level == 0, path
+                names = (f"{node.module}.{alias.name}" for alias in node.names)
+                yield from (name if name in paths else node.module for name in names)
+
+    graph = {name: set(imports(path)) & set(paths) for name, path in paths.items()}
+    assert "haply.cluster" in graph["haply.model"]
+    assert len(list(graphlib.TopologicalSorter(graph).static_order())) == len(paths)

@@ -195,7 +195,8 @@ def test_western_text_is_read(haply, text):
 
 def test_how_a_table_was_understood_is_shown(haply):
     words = ["--facts", "t=" + haply.write("t.csv", "# note\n;x;p\n0;a;0,5\n1;b;1\n")]
-    said = "t.csv: 2 rows of t/1; parted by ';'; from line 2; header , x, p; column 1 numbers the rows; probability in column 3"
+    said = "t.csv: 2 rows of t/1; parted by ';'; from line 2; header , x, p; "
+    said += "column 1 numbers the rows; probability in column 3"
     assert said in haply.run(*words, "--stats", input="").stderr
     assert haply.run("check", *words, input="").stdout == said + "\n"
 

@@ -1,37 +1,14 @@
 """Python functions as predicates, for `:- use_module('file.py').`"""
 
-import builtins
-import contextvars
-import importlib
 import itertools
-from collections.abc import Callable, Iterator, Sequence
-from pathlib import Path
+from collections.abc import Callable, Iterator
 from typing import Any, TypeVar
 
-from haply import Compound, Variable
+from haply import Compound, Variable, modules
 from haply.errors import Error, Location
 from haply.problog.logic import term2list, term_of, value_of
 
 F = TypeVar("F", bound=Callable[..., Any])
-
-_loading: contextvars.ContextVar[tuple[Any, list[Any]]] = contextvars.ContextVar("loading")
-
-
-def load_module(core: Any, path: Path) -> None:
-    """Runs a file in which `problog` means `haply.problog`."""
-
-    def importer(name: str, scope: Any = None, own: Any = None, names: Sequence[str] = (), level: int = 0) -> Any:
-        if name.partition(".")[0] != "problog" or level:
-            return builtins.__import__(name, scope, own, names, level)
-        module = builtins.__import__(f"haply.{name}", scope, own, names)
-        return module if names else importlib.import_module("haply.problog")
-
-    scope = {"__name__": path.stem, "__file__": str(path), "__builtins__": {**vars(builtins), "__import__": importer}}
-    token = _loading.set((core, []))
-    try:
-        exec(compile(path.read_bytes(), path, "exec"), scope)
-    finally:
-        _loading.reset(token)
 
 
 class _Types:
@@ -68,7 +45,7 @@ class problog_export:
         self._functor = functor
 
     def __call__(self, function: F) -> F:
-        if (loading := _loading.get(None)) is not None:
+        if (loading := modules.loading.get(None)) is not None:
             name = self._functor or function.__name__
             types = _Types(name, loading[1])
             loading[0].define(name, len(self._kinds), lambda arguments: list(self._solve(function, types, arguments)))

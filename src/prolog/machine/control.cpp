@@ -127,6 +127,7 @@ bool Machine::assume_guards(ChoicePoint& choice) {
 }
 
 void Machine::note_change(std::string_view what) {
+  if (engine.is_dry_run) throw Turn::Over();
   if (!assumptions.since(0).empty()) {
     refuse(fmt::format("{} follows an uncertain goal, but the database cannot differ between worlds", what));
   }

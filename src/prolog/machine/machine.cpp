@@ -88,16 +88,18 @@ void Machine::forget() {
   if (ground.atom_count() > 1) ground = {};
 }
 
-std::vector<Solution> Machine::solve(Term goal, Id site) { return search(goal, site, nullptr, kNone); }
+std::vector<Solution> Machine::solve(Term goal, Id site) { return search({goal, site}); }
 
 std::vector<Solution> Machine::solve_clause(Predicate& predicate, Id row) {
   std::vector<Term> variables;
   for (Id i = 0; i < predicate.functor.arity(); ++i) variables.push_back(Term::numbered(i));
   const Term head = store.compound(predicate.functor.name(), variables);
-  return search(head, engine.add_site(predicate.module, head, predicate.clauses[row].position), &predicate, row);
+  return search({head, engine.add_site(predicate.module, head, predicate.clauses[row].position), &predicate, row});
 }
 
-std::vector<Solution> Machine::search(Term goal, Id site, Predicate* predicate, Id row) {
+std::vector<Solution> Machine::search(Task task) {
+  task_ = std::move(task);
+  const auto& [goal, site, predicate, row, untabled, patience] = task_;
   const Budget::Activity activity(engine.budget, [this] {
     const Predicate& caller = *this->site().caller->owner;
     const bool is_tabling = table_ != kNone || caller.functor.name() == sym::of("?-");
@@ -116,6 +118,8 @@ std::vector<Solution> Machine::search(Term goal, Id site, Predicate* predicate, 
     table_ = table_order_height_ = kNone;
     context_ = site << 2;
     effects_at_start_ = engine.effects;
+    work_at_start_ = engine.budget.work();
+    next_look_ = work_at_start_ + patience;
     continuation_ = sym::kNil;
     push(ChoicePoint::Kind::Stop, {});
     const Term instance = heap.instantiate(goal);
@@ -138,6 +142,10 @@ std::vector<Solution> Machine::search(Term goal, Id site, Predicate* predicate, 
       return merge_proofs(proofs_, ground);
     } catch (const Restart&) {
       unwind_to(0);
+    } catch (const Proved&) {
+      unwind_to(0);
+      heap.restore(start);
+      return {{goal, kAlways}};
     }
   }
 }
@@ -219,6 +227,7 @@ void Machine::attend(Id live_registers) {
   calls_until_attention_ = kCallsBetweenAttention;
   engine.budget.spend(kCallsBetweenAttention);
   if (static_cast<double>(engine.budget.work()) > work_end_) throw Turn::Over();
+  if (engine.budget.work() >= next_look_) look_for_way_out();
   if (heap.used() < next_collection_) {
     next_collection_ = std::min(next_collection_, heap.used() * 3 + kCellsBetweenCollections);
     return;
@@ -275,7 +284,9 @@ inline Machine::Code Machine::call(Predicate& name) {
 Machine::Code Machine::call_specially(Predicate& predicate) {
   switch (predicate.call_style) {
     case CallStyle::Undefined: return call_unknown(predicate);
-    case CallStyle::Tabled: return call_tabled(predicate);
+    case CallStyle::Tabled:
+      if (contains(task_.untabled, predicate.leader) && may_go_untabled(predicate)) return call_untabled(predicate);
+      return call_tabled(predicate);
     case CallStyle::Builtin: {
       const bool holds = predicate.builtin(*this, {registers_.data()});
       fit_registers();
@@ -476,6 +487,11 @@ void Machine::execute(Code code) {
       }
       case Op::NewAnswer:
         record_answer();
+        // A table may grow for ever without a call.
+        if (engine.budget.work() >= next_look_) [[unlikely]] {
+          look_for_way_out();
+          x = registers_.data();
+        }
         code = &kFail;
         break;
       case Op::Solution:

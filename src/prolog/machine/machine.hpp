@@ -158,13 +158,23 @@ class Machine {
     Id next;
   };
   struct Restart {};
+  struct Proved {};  ///< The goal holds in every world.
+  /// What a search is to solve.
+  struct Task {
+    Term goal;
+    Id site = 0;
+    Predicate* predicate = nullptr;  ///< If only one of its rows may be used.
+    Id row = kNone;
+    std::vector<const Predicate*> untabled;  ///< The leaders of recursions that run clause by clause.
+    std::uint64_t patience = 1 << 20;        ///< The work after which it first looks for a way out.
+  };
 
   static constexpr Instruction kFail{Op::Fail};
   static constexpr Instruction kProceed{Op::Proceed};
   static constexpr Id kFrameHeader = 3;
 
   // machine.cpp
-  std::vector<Solution> search(Term goal, Id site, Predicate* predicate, Id row);
+  std::vector<Solution> search(Task task);
   void run(Code code);
   void execute(Code code);
   Code call(Predicate& name);
@@ -215,6 +225,14 @@ class Machine {
   /// Call it before committing to the solution of all goals above a height.
   void warn_of_table_order(Id height);
 
+  // endless.cpp
+  void look_for_way_out();
+  Code call_untabled(Predicate& predicate);
+  bool has_certain_proof();
+  static bool may_go_untabled(const Predicate& predicate);
+  [[nodiscard]] const ChoicePoint* largest_certain_generator() const;
+  bool ends_untabled(const Predicate& leader, double allowance);
+
   // control.cpp
   Code call_goal(Term goal, std::span<const Term> extra);
   Code call_body(Term body);
@@ -245,7 +263,10 @@ class Machine {
   std::vector<std::pair<Thrown, Id>> exceptions_;  ///< Of tables, each with its context.
   Id table_order_height_ = kNone;  ///< Below it, no choice point gives answers in another order than Prolog's.
   CallWatch watch_;
+  Task task_;
   Id effects_at_start_ = 0;
+  std::uint64_t work_at_start_ = 0;
+  std::uint64_t next_look_ = 0;
   bool keeps_certain_facts_ = false;
   bool keeps_proofs_ = false;
   bool uses_rewrites_ = true;
