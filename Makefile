@@ -1,7 +1,7 @@
 # A front for CMake. Each target first installs the packages that it lacks.
 BUILD ?= build
 CMAKE_FLAGS ?=
-FUZZERS ?= clauses dialects networks tables examples models
+FUZZERS ?= clauses dialects networks tables databases examples models
 FUZZ_FLAGS ?= -max_total_time=600
 SOAK_FLAGS ?= --seconds 600
 

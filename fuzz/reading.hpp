@@ -12,6 +12,8 @@ namespace haply::fuzz {
 /// Reads and compiles the clauses of a text, but runs no directive.
 inline void read_model(const std::string& bytes, std::optional<Dialect> dialect) {
   Budget budget;
+  // A few bytes can ask for a table of millions of rows.
+  budget.start({.deadline = std::chrono::steady_clock::now() + std::chrono::seconds(1)});
   Program program(budget);
   program.code_generator = compile_clause;
   Loader loader(program, {}, {}, [](const Directive&) {});

@@ -1,18 +1,26 @@
-#include <sys/mman.h>
+#include <cstdlib>
 
-#include <fstream>
-
+#include "base/text_file.hpp"
+#include "data/table_reader.hpp"
 #include "harness.hpp"
-#include "program/loading/table_facts.hpp"
 
 extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size) {
   using namespace haply;
   return fuzz::try_input(data, size, [](unsigned way, const std::string& bytes) {
-    static const std::string path = "/proc/self/fd/" + std::to_string(memfd_create("table", 0));
-    std::ofstream(path, std::ios::binary) << bytes;
+    const TableFormat format{.probability_column = std::array{"", "none", "2", "p"}[way % 4],
+                             .has_header = std::array<std::optional<bool>, 4>{{{}, true, false, {}}}[way / 4 % 4],
+                             .separator = way / 4 % 4 == 3 ? "none" : ""};
     Budget budget;
-    Program program(budget);
-    add_table_facts(program, {path, kUserModule, kNowhere}, program.store.symbol("row"),
-                    {.probability_column = std::array{"", "none", "2", "p"}[way % 4], .has_header = way % 8 >= 4});
+    const std::string text = decode_text(bytes, "<table>");
+    TableSource source{"<table>", text, format, {}, budget, [](const std::string&, const Location&) {}};
+    if (way >= 64) source.use = {.arities = {way / 64}, .atoms = {"a"}, .whole_places = {0}};
+    TableReader reader(source);
+    while (reader.next_batch()) {
+      if (reader.cells.size() != reader.probabilities.size() * reader.layout().arity()) std::abort();
+      for (const Cell& cell : reader.cells) {
+        if (cell.kind == Cell::Kind::Whole && !is_whole_number(cell.text)) std::abort();
+      }
+    }
+    static_cast<void>(reader.layout().describe(text));
   });
 }
