@@ -54,7 +54,7 @@ class ControlGenerator {
     const std::string own = throws ? name + "_raw" : name;
     for (int i = dice_.between(1, 3); i > 0; --i) {
       const std::string body = dice_.one_in(8) ? dice_.word({"@X, !", "@X, ?X, !", "@Y, !, @X", "(@X, ! ; @X)"}) : "@X";
-      clauses_.push_back(expand(own + "(X) :- " + body + ".", "X", dice_.between(1, 2)));
+      clauses_.push_back(expand(fmt::format("{}(X) :- {}.", own, body), "X", dice_.between(1, 2)));
     }
     if (dice_.one_in(6)) clauses_.push_back(expand(dice_.label() + "::" + own + "(X) :- &X.", "X", 0));
     if (throws) {

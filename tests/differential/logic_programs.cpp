@@ -123,9 +123,9 @@ Clauses propositional_program(Dice& dice) {
     if (dice.one_in(10)) {
       head = disjunction(dice, {head, dice.pick(heads)});
     } else if (dice.one_in(8)) {
-      head = dice.label() + ":: " + head;
+      head = fmt::format("{}:: {}", dice.label(), head);
     } else if (i >= static_cast<int>(heads.size()) && dice.one_in(2 * negations)) {
-      head = dice.label() + ":: \\+" + head;
+      head = fmt::format("{}:: \\+{}", dice.label(), head);
     }
     Words body;
     for (int j = dice.between(1, 3); j > 0; --j) {
