@@ -8,7 +8,7 @@ from pathlib import Path
 from bench.measure import Bench, NeedsData
 
 SUITES = ["problog2", "prolog", "growth", "hard", "solver", "junction_tree", "diagrams", "largest", "biomine", "proofs"]
-SUITES += ["sampling", "tasks", "learning", "mining", "analogies", "library", "cliffs", "textbook"]
+SUITES += ["sampling", "approximate", "tasks", "learning", "mining", "analogies", "library", "cliffs", "textbook"]
 
 
 def main() -> None:

@@ -84,6 +84,10 @@ struct Answer {
   std::uint64_t samples = 0;
   double effective_samples = 0;
   std::string sampler;  ///< How the samples were drawn, in words.
+  /// Whether the confidence is itself an estimate, because the samples are weighted or come from Markov chains.
+  bool is_nominal = false;
+  /// Where the probability of the proofs was sampled, it lies between `lower` and this. `upper` is that of the query.
+  std::optional<Real> proofs_upper;
 };
 
 struct Inference {

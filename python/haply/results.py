@@ -26,7 +26,10 @@ class Proof:
 
 @dataclass(frozen=True)
 class Answer:
-    """`log_value` does not underflow. The last three are for the guarantee "confidence"."""
+    """`log_value` does not underflow. The fields from `confidence` on are for the guarantee "confidence".
+
+    Where the probability of the proofs was sampled, it lies between `lower` and `proofs_upper`.
+    """
 
     query: str
     value: float
@@ -39,6 +42,8 @@ class Answer:
     confidence: float
     samples: int
     effective_samples: float
+    nominal: bool = False
+    proofs_upper: float = 1.0
 
 
 @dataclass(frozen=True)

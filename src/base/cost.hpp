@@ -9,11 +9,12 @@
 namespace haply {
 
 /// Minus the logarithm of a probability, in fixed point, so that equal products tie exactly.
+/// One unit is a factor of 1 - 1e-12. Costs order and prune searches; no probability is computed from one.
 using Cost = std::int64_t;
 
 inline constexpr Cost kImpossible = Cost{1} << 61;
 /// What ruling out one outcome costs beyond its probability. It puts a proof after those that it extends.
-inline constexpr Cost kLeastCost = 64;
+inline constexpr Cost kLeastCost = 2;
 
 inline Cost cost_of(double probability) {
   return probability > 0 ? std::max<Cost>(0, std::llround(-std::log(probability) * 0x1p40)) : kImpossible;

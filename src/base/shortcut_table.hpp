@@ -52,8 +52,17 @@ inline constexpr auto kShortcuts = std::to_array<ShortcutInfo>({
     {"gaussian-elimination", "solves linear recursion on decision diagrams without iterating"},
 
     // Proofs and bounds.
+    {"network-search", "grounds reachability from the likeliest arcs at both ends, for proofs and bounds"},
+    {"likeliest-paths", "grounds reachability from its likeliest simple paths, for a few likeliest proofs"},
+    {"minimal-supports", "seeks proofs among each atom's minimal supports, where those are few"},
+    {"reweighted-greedy", "lets koptimal guess its proofs where the exact greedy choice takes too long"},
+    {"sampled-proofs", "estimates the probability of proofs that overlap too densely to be weighed"},
 
     // Sampling.
+    {"network-sampling", "samples reachability in a large network by searching from both ends"},
+    {"evidence-circuit", "draws worlds from a compiled circuit of rare evidence"},
+    {"annealing", "samples by Markov chains where the weights of the evidence collapse"},
+    {"replicas", "gives each further thread of lazy sampling a copy of the model"},
 
     // The other tasks.
     {"idempotent-semiring", "weighs explanations as interpretations, where the semiring cannot tell them apart"},

@@ -20,6 +20,8 @@ Json json_of(const Answer& answer) {
         .add("samples", answer.samples)
         .add("effective_samples", answer.effective_samples)
         .add("sampler", answer.sampler);
+    if (answer.is_nominal) json.add("nominal", true);
+    if (answer.proofs_upper) json.add("proofs_upper", *answer.proofs_upper);
   }
   if (answer.is_cut_short) json.add("cut_short", true);
   if (answer.proofs.empty() && answer.guarantee != Guarantee::LowerBound) return json;
@@ -39,7 +41,11 @@ std::string remark_on(const Answer& answer) {
   if (answer.guarantee == Guarantee::LowerBound)
     remark = fmt::format("lower bound, from {} proof{}", answer.proofs.size(), answer.proofs.size() == 1 ? "" : "s");
   if (answer.guarantee == Guarantee::Confidence) {
-    remark += fmt::format(" with {:g}% confidence, from {} samples", 100 * answer.confidence, answer.samples);
+    if (answer.proofs_upper)
+      remark = fmt::format("estimated lower bound: the proofs weigh between {} and {}", answer.lower.to_string(8),
+                           answer.proofs_upper->to_string(8));
+    remark += fmt::format(" with {}{:g}% confidence, from {} samples", answer.is_nominal ? "a nominal " : "",
+                          100 * answer.confidence, answer.samples);
     if (answer.effective_samples + 1 < static_cast<double>(answer.samples))
       remark += fmt::format(" worth {:.0f}", answer.effective_samples);
     remark += " (" + answer.sampler + ")";

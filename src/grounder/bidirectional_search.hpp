@@ -21,7 +21,9 @@ struct Subnetwork {
   std::array<std::vector<Id>, 2> closed;
 };
 
-/// Follows so many of the likeliest arcs from each end, and keeps those on paths within reach.
+/// Bidirectional Dijkstra search: follows so many of the likeliest arcs from each end. The two radii add up to the
+/// reach. A path that costs less leaves the one ball by an arc that ends inside the other, so all its arcs are found,
+/// and only arcs on such paths are kept.
 Subnetwork likeliest_subnetwork(Network& network, Id source, Id target, std::size_t arc_count, Budget& budget);
 
 /// Adds whole neighbourhoods of both ends, about so many arcs each. The cuts among them bound the paths from above.

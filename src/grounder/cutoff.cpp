@@ -1,6 +1,7 @@
 #include "cutoff.hpp"
 
-#include "bidirectional_search.hpp"
+#include "ground/weights.hpp"
+#include "likeliest_paths.hpp"
 
 namespace haply {
 namespace {
@@ -17,10 +18,10 @@ void Exploration::set_cutoff(const Cutoff& cutoff) {
 }
 
 Literal Exploration::open_beyond(Cost reach) {
-  if (!is_partial()) open_ = ground_.add_open_atom();
+  is_partial_ = true;
   reach_ = std::min(reach_, reach);
   machine_.assumptions.keep_contradictions();
-  return open_;
+  return ground_.add_open_atom();
 }
 
 Cost Exploration::cost_of_assumed() {
@@ -28,7 +29,7 @@ Cost Exploration::cost_of_assumed() {
   for (const Literal literal : machine_.assumptions.all()) {
     const Atom& atom = ground_.atom(literal.atom());
     if (atom.is_outcome()) {
-      cost = plus(cost, cost_of(literal.negated() ? 1 - atom.weight : atom.weight));
+      cost = plus(cost, cost_of(weight_of_literal(ground_, literal)));
     } else if (!literal.negated() && literal.atom() < atom_costs_.size()) {
       cost = plus(cost, atom_costs_[literal.atom()]);
     }
@@ -70,27 +71,76 @@ void Exploration::note_proof(Literal answer, bool is_first) {
   known = is_first ? cost_of_assumed() : std::min(known, cost_of_assumed());
 }
 
+Exploration::Closure& Exploration::closure_of(const Predicate& predicate) {
+  const Program& program = engine_.program;
+  const auto [known, is_new] = closures_.try_emplace({predicate.id, program.generation});
+  Closure& closure = known->second;
+  if (!is_new) return closure;
+  closure.relation = as_reachability(program, predicate, static_cast<bool>(cutoff_.learned));
+  if (!closure.relation) return closure;
+  for (const ArcSource& source : closure.relation->sources) {
+    if (!source.facts->clauses.is_plain_table())
+      closure.disjunctions[source.facts] = learnable_facts(program, *source.facts);
+  }
+  if (closure.disjunctions.empty()) return closure;
+  closure.learned.emplace(closure.relation->sources, engine_.budget, [&](const Predicate& facts, Id row) {
+    return cutoff_.learned(closure.disjunctions.at(&facts)[row]);
+  });
+  return closure;
+}
+
 std::optional<Literal> Exploration::connection(Predicate& predicate, Term goal) {
-  const std::optional<Reachability> relation = as_reachability(engine_.program, predicate);
-  if (!relation || goal[0] == goal[1])
-    return relation && relation->is_reflexive ? std::optional(kAlways) : std::nullopt;
-  const auto [id, is_new] =
-      connections_.insert(store_.compound(sym::kTuple, {goal, Term::integer(predicate.id)}).bits());
+  Closure& closure = closure_of(predicate);
+  const std::optional<Reachability>& relation = closure.relation;
+  // Whether a node reaches itself by a cycle is left to the rules, since their guards may forbid it.
+  if (!relation || (goal[0] == goal[1] && !relation->is_reflexive)) return std::nullopt;
+  if (!engine_.budget.shortcuts.take("network-search")) return std::nullopt;
+  if (goal[0] == goal[1]) return kAlways;
+  const Term key =
+      store_.compound(sym::kTuple, {goal, Term::integer(predicate.id), Term::integer(engine_.program.generation)});
+  const auto [id, is_new] = connections_.insert(key.bits());
   // A subnetwork has a size of its own, so it does not count against the allowance.
   const std::uint64_t before = engine_.budget.work();
-  if (is_new)
-    connection_literals_.push_back(
-        ground_subnetwork(engine_.network_of(*relation), goal, predicate.clauses[0].position));
+  if (is_new) {
+    connection_literals_.push_back(ground_subnetwork(closure, goal, predicate.clauses[0].position));
+  }
   machine_.allow_more_work(static_cast<double>(engine_.budget.work() - before));
   return connection_literals_[id];
 }
 
-Literal Exploration::ground_subnetwork(Network& network, Term goal, Position position) {
+Literal Exploration::literal_of_fact(const Closure& closure, const Predicate& facts, Id row) {
+  const Row& fact = facts.clauses[row];
+  if (fact.code == nullptr) return fact.label == Row::kCertain ? kAlways : machine_.choices().of_fact(facts, row);
+  // As the clause's own code would call it: with all its variables unbound.
+  const Id disjunction = closure.disjunctions.at(&facts)[row];
+  std::vector<Term> variables(engine_.program.disjunctions[disjunction].variables.size());
+  for (Id i = 0; i < variables.size(); ++i) variables[i] = Term::numbered(i);
+  return machine_.choices().of_head(disjunction, 0, machine_.heap.instantiate(store_.compound(sym::kTuple, variables)));
+}
+
+Subnetwork Exploration::subnetwork_between(Network& network, Id source, Id target) {
+  // A pass over the network must cost no more than the two searches from its ends would. Each path takes a search for
+  // each of its arcs, so that too gives way to them where paths are long.
+  if (cutoff_.path_count > 0 && network.arc_count() <= 16 * cutoff_.arc_count &&
+      engine_.budget.shortcuts.allows("likeliest-paths")) {
+    try {
+      Turn turn(engine_.budget, 500.0 * static_cast<double>(cutoff_.arc_count));
+      Subnetwork paths = likeliest_paths(network, source, target, cutoff_.path_count, turn);
+      engine_.budget.shortcuts.note("likeliest-paths");
+      return paths;
+    } catch (const Turn::Over&) {
+    }
+  }
+  return likeliest_subnetwork(network, source, target, cutoff_.arc_count, engine_.budget);
+}
+
+Literal Exploration::ground_subnetwork(Closure& closure, Term goal, Position position) {
+  Network& network = closure.learned ? *closure.learned : engine_.network_of(*closure.relation);
   const Cutoff& cutoff = cutoff_;
   const Id source = network.node_of(goal[0]);
   const Id target = network.node_of(goal[1]);
   if (source == kNone || target == kNone) return kNever;
-  Subnetwork subnetwork = likeliest_subnetwork(network, source, target, cutoff.arc_count, engine_.budget);
+  Subnetwork subnetwork = subnetwork_between(network, source, target);
   const bool is_partial = subnetwork.reach < kImpossible;
   if (is_partial && cutoff.wants_cuts)
     close_ends(subnetwork, network, source, target, cutoff.arc_count, engine_.budget);
@@ -120,14 +170,15 @@ Literal Exploration::ground_subnetwork(Network& network, Term goal, Position pos
     const auto [facts, row] = network.row_of(fact);
     const Literal head = reaches_target(from);
     const Literal rest = reaches_target(to);
-    add_rule(head, facts->clauses[row].label == Row::kCertain ? kAlways : machine_.choices().of_fact(*facts, row),
-             rest);
+    add_rule(head, literal_of_fact(closure, *facts, row), rest);
     if (is_closed(Network::Backward, to) && !is_closed(Network::Backward, from)) add_rule(elsewhere, head, kAlways);
     engine_.budget.spend(30);
   }
-  for (Id place = 0; is_partial && place < (cutoff.wants_cuts ? nodes.size() : 1); ++place) {
-    if (!is_closed(Network::Forward, static_cast<Id>(nodes.key(place))))
-      add_rule(reaches[place], open_beyond(subnetwork.reach), elsewhere);
+  if (!is_partial) return root;
+  // One open atom will do. Only the root is read, and it is monotone in that atom, so some value of it is right.
+  const Literal open = open_beyond(subnetwork.reach);
+  for (Id place = 0; place < (cutoff.wants_cuts ? nodes.size() : 1); ++place) {
+    if (!is_closed(Network::Forward, static_cast<Id>(nodes.key(place)))) add_rule(reaches[place], open, elsewhere);
   }
   return root;
 }

@@ -8,14 +8,20 @@ double work_to_ground(const Program& program) {
   return 2e6 + 100 * static_cast<double>(std::min<std::size_t>(program.row_count(), 1 << 18));
 }
 
-Deepening::Deepening(Engine& engine, bool wants_cuts, Labels labels)
-    : engine_(engine), wants_cuts_(wants_cuts), labels_(labels), whole_allowance_(work_to_ground(engine.program) / 4) {}
+Deepening::Deepening(Engine& engine, Cutoff cutoff, Labels labels)
+    : engine_(engine),
+      cutoff_(std::move(cutoff)),
+      labels_(labels),
+      whole_allowance_(work_to_ground(engine.program) / 4) {}
 
 std::optional<Grounding> Deepening::ground(const Goals& goals, Cost cost, double allowance) {
   const Transaction transaction(engine_.program);
   Grounder grounder(engine_, labels_);
   try {
-    grounder.add(goals, {cost, may_stop_ ? arc_count_ : 0, wants_cuts_, allowance});
+    cutoff_.cost = cost;
+    cutoff_.arc_count = may_stop_ ? arc_count_ : 0;
+    cutoff_.allowance = allowance;
+    grounder.add(goals, cutoff_);
     return grounder.finish();
   } catch (const CutoffPolicy::NeedsWhole&) {
     may_stop_ = false;
@@ -26,6 +32,9 @@ std::optional<Grounding> Deepening::ground(const Goals& goals, Cost cost, double
 
 Grounding Deepening::next(const Goals& goals) {
   constexpr double kLittleWork = 1e5;
+  constexpr std::size_t kMostPaths = 256;
+  if (arc_count_ > kFewestArcs) cutoff_.path_count *= 4;
+  if (cutoff_.path_count > kMostPaths) cutoff_.path_count = 0;
   arc_count_ *= 4;
   while (true) {
     if (!may_stop_ || work_since_whole_ >= whole_allowance_) {

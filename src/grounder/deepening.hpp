@@ -8,7 +8,8 @@ namespace haply {
 /// Attempts at the whole take turns with rounds that stop unlikely derivations, and each gets about as much work.
 class Deepening {
  public:
-  Deepening(Engine& engine, bool wants_cuts, Labels labels);
+  /// Of the cutoff it sets the cost, the arcs and the allowance itself.
+  Deepening(Engine& engine, Cutoff cutoff, Labels labels);
 
   /// More than the call before gave.
   Grounding next(const Goals& goals);
@@ -17,9 +18,10 @@ class Deepening {
   std::optional<Grounding> ground(const Goals& goals, Cost cost, double allowance);
 
   Engine& engine_;
-  bool wants_cuts_;
+  Cutoff cutoff_;
   Labels labels_;
-  std::size_t arc_count_ = 64;
+  static constexpr std::size_t kFewestArcs = 64;
+  std::size_t arc_count_ = kFewestArcs;
   bool may_stop_ = true;
   double whole_allowance_;
   double work_since_whole_ = HUGE_VAL;

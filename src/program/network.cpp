@@ -2,7 +2,8 @@
 
 namespace haply {
 
-Network::Network(std::vector<ArcSource> sources, Budget& budget) : sources_(std::move(sources)) {
+Network::Network(std::vector<ArcSource> sources, Budget& budget, const LabelOf& label_of)
+    : sources_(std::move(sources)) {
   std::vector<std::array<Id, 2>> ends;
   for (const auto [facts, from, to] : sources_) {
     is_symmetric_ = is_symmetric_ && contains(sources_, ArcSource{facts, to, from});
@@ -30,7 +31,8 @@ Network::Network(std::vector<ArcSource> sources, Budget& budget) : sources_(std:
     for (const ArcSource& source : sources_) {
       const Table& table = *std::ranges::find(tables_, source.facts, &Table::facts);
       for (Id row = 0; row < table.extent.size; ++row, ++pair) {
-        const double label = table.facts->clauses[row].label;
+        const Row& fact = table.facts->clauses[row];
+        const double label = fact.code == nullptr ? fact.label : label_of(*table.facts, row);
         const Cost cost = label == Row::kCertain ? 0 : plus(cost_of(label), kLeastCost);
         arcs_[side][next[(*pair)[side]]++] = {cost, (*pair)[1 - side], table.first_fact + row};
         budget.spend(2);

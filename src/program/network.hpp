@@ -1,6 +1,7 @@
 #pragma once
 
 #include <array>
+#include <functional>
 
 #include "base/cost.hpp"
 #include "program/analysis/reachability.hpp"
@@ -18,7 +19,10 @@ class Network {
     Id fact;    ///< Numbered through all tables.
   };
 
-  Network(std::vector<ArcSource> sources, Budget& budget);
+  /// The probability of a row that has code, and so no label.
+  using LabelOf = std::function<double(const Predicate& facts, Id row)>;
+
+  Network(std::vector<ArcSource> sources, Budget& budget, const LabelOf& label_of = {});
 
   /// Whether it is made of these arcs, as they are now.
   [[nodiscard]] bool is_made_of(const std::vector<ArcSource>& sources) const;

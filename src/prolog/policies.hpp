@@ -55,6 +55,8 @@ class CutoffPolicy {
   virtual std::optional<Literal> instead_of_call(Predicate& predicate, Term goal, bool may_stop) = 0;
   /// Asked before an answer goes into the table of a goal with variables. A literal makes it an unknown answer.
   virtual std::optional<Literal> instead_of_answer(Id table) = 0;
+  /// Stands for what the rest of a derivation makes of an unknown answer, which differs from one use to the next.
+  virtual Literal instead_of_continuation() = 0;
   /// Told of each proof of an answer, while its literals are still assumed.
   virtual void note_proof(Literal answer, bool is_first) = 0;
   /// Whether anything has been left unexplored.

@@ -79,10 +79,12 @@ void Heuristic::count_uses(Literal goal) {
     const std::span<const Id> atoms = recursion.components()[component];
     double entries = 0;
     bool has_spine = false;
-    for (const Id atom : atoms)
-      std::tie(entries, has_spine) = std::pair(entries + uses_[atom], has_spine || is_on_spine[atom]);
+    for (const Id atom : atoms) {
+      entries += uses_[atom];
+      has_spine = has_spine || is_on_spine[atom];
+    }
     if (entries == 0 && !has_spine) continue;
-    if (recursion.kind_at(atoms[0]) > Recursion::Kind::Linear) entries = HUGE_VAL;
+    if (recursion.is_recursive(atoms[0]) && recursion.kind_at(atoms[0]) != Recursion::Kind::Linear) entries = HUGE_VAL;
     found.clear();
     spines.clear();
     for (const Id atom : atoms) {
@@ -92,8 +94,11 @@ void Heuristic::count_uses(Literal goal) {
           if (literal.negated() || recursion.loops(atom, literal)) continue;
           const Id repeat = repeats[literal.atom()]++;
           const Id on_spine = literal.atom() == rule.spine ? 1 : 0;
-          repeat < on_spine ? spines.push_back(rule.spine)
-                            : found.push_back({literal.atom(), atom, rule.spine, repeat - on_spine});
+          if (repeat < on_spine) {
+            spines.push_back(rule.spine);
+          } else {
+            found.push_back({literal.atom(), atom, rule.spine, repeat - on_spine});
+          }
         }
         for (const Literal written : rule.body) repeats[program.as_outcome(written).atom()] = 0;
       }
@@ -136,8 +141,12 @@ void Heuristic::find_least(Budget& budget) {
       heads[rule] = atom;
       for (const Literal literal : rules_[rule].body) {
         const bool is_awaited = !literal.negated() && !program.atom(literal.atom()).is_outcome();
-        if (is_awaited) waits.emplace_back(literal.atom(), rule);
-        is_awaited ? ++missing[rule] : rules_[rule].best = plus(rules_[rule].best, of(literal));
+        if (is_awaited) {
+          waits.emplace_back(literal.atom(), rule);
+          ++missing[rule];
+        } else {
+          rules_[rule].best = plus(rules_[rule].best, of(literal));
+        }
       }
       if (missing[rule] == 0) queue.emplace(rules_[rule].best, atom);
     }

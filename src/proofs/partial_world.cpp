@@ -23,7 +23,11 @@ void PartialWorld::push(Literal literal) {
   literal = literals_.emplace_back(program_.as_outcome(literal));
   const Id choice = program_.atom(literal.atom()).choice;
   is_excluded_[literal.atom()] = literal.negated();
-  literal.negated() ? ++excluded_counts_[choice] : chosen_[choice] = literal.atom();
+  if (literal.negated()) {
+    ++excluded_counts_[choice];
+  } else {
+    chosen_[choice] = literal.atom();
+  }
   hash_ ^= Random(literal.code())();
 }
 
@@ -32,7 +36,11 @@ void PartialWorld::pop() {
   literals_.pop_back();
   const Id choice = program_.atom(literal.atom()).choice;
   is_excluded_[literal.atom()] = false;
-  literal.negated() ? --excluded_counts_[choice] : chosen_[choice] = kNone;
+  if (literal.negated()) {
+    --excluded_counts_[choice];
+  } else {
+    chosen_[choice] = kNone;
+  }
   hash_ ^= Random(literal.code())();
 }
 

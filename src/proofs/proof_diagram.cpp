@@ -24,7 +24,8 @@ bool ProofDiagram::split(std::span<const Id> proofs, std::vector<Id>& children) 
   for (Id i = 0; i < proofs.size(); ++i) {
     for (const Literal literal : proofs_[proofs[i]]) {
       Id& first = marks_[program_.atom(literal.atom()).choice];
-      first == kNone ? void(first = i) : groups.unite(first, i);
+      if (first == kNone) first = i;
+      groups.unite(first, i);
     }
   }
   std::vector<std::pair<Id, Id>> keyed;
@@ -54,9 +55,12 @@ Id ProofDiagram::given(std::span<const Id> proofs, std::span<const Literal> chos
       if (outcome == kNone) scratch_.push_back(literal);
       return outcome == kNone || (outcome == literal.atom()) != literal.negated();
     });
-    if (can_hold)
-      scratch_.size() == proofs_[proof].size() ? others.push_back(proof)
-                                               : shortened.push_back(proofs_.insert(scratch_).first);
+    if (!can_hold) continue;
+    if (scratch_.size() == proofs_[proof].size()) {
+      others.push_back(proof);
+    } else {
+      shortened.push_back(proofs_.insert(scratch_).first);
+    }
   }
   for (const Literal literal : chosen) marks_[program_.atom(literal.atom()).choice] = kNone;
   while (signatures_.size() < proofs_.size()) {
@@ -99,7 +103,9 @@ void ProofDiagram::expand(Id id, Turn& turn) {
     double best = 0;
     each_choice([&](Id choice, std::size_t) {
       const double score = std::exchange(scores_[choice], 0);
-      if (score > best) std::tie(best, node.subject) = std::pair(score, choice);
+      if (score <= best) return;
+      best = score;
+      node.subject = choice;
     });
     const auto [first, count, origin] = program_.choice(node.subject);
     for (Id outcome = first; outcome < first + count; ++outcome)

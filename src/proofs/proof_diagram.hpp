@@ -8,8 +8,10 @@
 namespace haply {
 
 /// A decision diagram for a set of proofs, built from the top: it decides on the choice that most of them share, and
-/// takes apart those that share nothing. With no fixed order it stays far smaller than an ordered diagram.
-/// What it has built serves later calls, also after a turn has ended.
+/// takes apart those that share nothing. For {ab, ac, d} it finds that d
+/// stands apart, and that the rest is a and {b, c}. Each node is a set of proofs less those that others subsume, and
+/// equal sets are one node: a decision-DNNF, as top-down compilers build. With no fixed order it stays far smaller than
+/// an ordered diagram. What it has built serves later calls, also after a turn has ended.
 class ProofDiagram {
  public:
   explicit ProofDiagram(const GroundProgram& program);

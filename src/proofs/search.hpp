@@ -5,12 +5,19 @@
 
 #include "base/id_table.hpp"
 #include "heuristic.hpp"
-#include "proofs/partial_world.hpp"
+#include "proofs/found_proofs.hpp"
 
 namespace haply {
 
-/// Finds the minimal proofs of a literal, the likeliest first: an A* search over partial derivations.
+/// Finds the minimal proofs of a literal, the likeliest first: an A* search (Hart, Nilsson and Raphael) over partial
+/// derivations. For `0.9::a. 0.5::b. q :- a, b. q :- b. q :- a.` it gives {a}, then {b}, then nothing.
+///
+/// A node's key never exceeds the cost of a proof below it, and a proof costs more than any that it extends. So a
+/// finished derivation at the head of the queue is the next proof, unless it extends one that was found.
 /// A negation is proved by refuting a literal of each rule, and a loop of refutations counts as one.
+///
+/// Few proofs may have countless derivations. So the search takes turns with `with_minimal_supports`, and if that
+/// finishes, starts again on its result (the shortcut "minimal-supports").
 class ProofSearch {
  public:
   /// What the proofs that extend some literals cost at least, beyond their probability. It may only ever grow.
@@ -67,6 +74,8 @@ class ProofSearch {
     bool operator>(const Entry& other) const { return key != other.key ? key > other.key : node < other.node; }
   };
 
+  void start(const GroundProgram& rules);
+  void try_minimal_supports();
   Id push_goal(Goal::Kind kind, Literal literal, bool is_estimated, Id rule = 0);
   void apply(Change change, bool is_undone = false);
   void change(Literal literal, Status status);
@@ -82,12 +91,15 @@ class ProofSearch {
   bool advance();
   void extend(Id parent, Id option);
   Cost detour(Id atom);
-  [[nodiscard]] bool extends_found() const;
-  GroundProof accept();
+  [[nodiscard]] const PartialWorld& world() const { return found_.world(); }
 
   const GroundProgram& program_;
   Budget& budget_;
-  Heuristic heuristic_;
+  Literal goal_;
+  std::optional<GroundProgram> flat_;
+  std::optional<Heuristic> heuristic_;
+  std::uint64_t work_ = 0;
+  std::uint64_t next_turn_of_supports_;
   Cost reach_;
   bool is_monotone_;
 
@@ -100,13 +112,11 @@ class ProofSearch {
   Id current_ = kNone;
   Node fresh_;  ///< In the making.
   std::vector<Change> fresh_changes_;
-  PartialWorld world_;
+  FoundProofs found_;
   std::vector<Status> statuses_;  ///< By the codes of literals.
   std::vector<Id> detour_marks_;
   Id detour_count_ = 0;
 
-  Lists<Literal> found_;
-  std::vector<std::vector<Id>> watchers_;  ///< By choice. Each proof is listed under one of its own.
   Penalty penalty_;
   Id penalty_round_ = 0;
   Cost last_cost_ = 0;

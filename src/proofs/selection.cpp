@@ -1,82 +1,69 @@
 #include "proofs/selection.hpp"
 
-#include "proofs/proof_diagram.hpp"
+#include <limits>
+
+#include "proofs/greedy/greedy.hpp"
 #include "proofs/search.hpp"
 
 namespace haply {
 namespace {
 
-/// The worlds in which none of some proofs holds, as a decision diagram.
-class Uncovered {
- public:
-  Uncovered(const GroundProgram& program, Circuit circuit, Budget& budget)
-      : program_(program), budget_(budget), circuit_(std::move(circuit)) {
-    for (const Circuit::Input& input : circuit_.inputs) inputs_.insert(input.outcome);
-    values_.resize(circuit_.scalar_count);
-  }
+/// Whether the first is likelier by more than the rounding of the two products.
+bool is_likelier(const GroundProof& a, const GroundProof& b) {
+  const auto roundings = static_cast<double>(a.literals.size() + b.literals.size());
+  return b.probability * (1 + roundings * std::numeric_limits<double>::epsilon() / 2) < a.probability;
+}
 
-  /// What it costs that no proof holds, given some literals.
-  Cost operator()(const PartialWorld& world) {
-    relevant_.clear();
-    std::ranges::copy_if(world.literals(), std::back_inserter(relevant_),
-                         [&](Literal literal) { return inputs_.find(program_.origin(literal.atom())) != kNone; });
-    std::ranges::sort(relevant_);
-    const auto [id, is_new] = conditions_.insert(relevant_);
-    if (is_new) costs_.push_back(cost_of(weigh(world)));
-    return costs_[id];
-  }
+/// The search's order is that of the costs, which are coarser than the probabilities.
+void insert_in_order(std::vector<GroundProof>& proofs, GroundProof proof) {
+  auto place = proofs.end();
+  while (place != proofs.begin() && is_likelier(proof, place[-1])) --place;
+  proofs.insert(place, std::move(proof));
+}
 
- private:
-  double weigh(const PartialWorld& world) {
-    std::ranges::fill(values_, 0);
-    values_[Circuit::kOne] = 1;
-    for (const Circuit::Input& input : circuit_.inputs) values_[input.node] = input.weight;
-    for (const Literal literal : relevant_) {
-      const auto [first, count, origin] = program_.choice_of(literal.atom());
-      const double total = world.weight_of_choice(program_.atom(literal.atom()).choice);
-      for (Id i = 0; i < count; ++i) {
-        const Circuit::Input& input = circuit_.inputs[inputs_.find(origin + i)];
-        values_[input.node] = world.implies(Literal::of(first + i, true)) ? 0 : input.weight / total;
-      }
-    }
-    for (const auto [out, left, right] : circuit_.scalar_products) values_[out] += values_[left] * values_[right];
-    budget_.spend(1 + circuit_.scalar_products.size() / 4);
-    return values_[circuit_.steps[0].products[0].left];
-  }
+/// By how much a proof's cost may exceed minus the logarithm of its probability.
+Cost most_rounding(const GroundProgram& program) { return (kLeastCost + 1) * program.atom_count(); }
 
-  const GroundProgram& program_;
-  Budget& budget_;
-  Circuit circuit_;
-  KeyNumbering inputs_;
-  std::vector<double> values_;
-  std::vector<Literal> relevant_;
-  SequenceNumbering<Literal> conditions_;
-  std::vector<Cost> costs_;
-};
+/// Goes on through the proofs whose costs cannot be told from that of the last one. Unless ties are wanted it gives up
+/// soon, as there may be countless true ties; a proof that it then misses is likelier by 3e-12 a fact at most.
+void settle_ties(ProofSearch& search, Cost limit, const SelectionRule& rule, std::vector<GroundProof>& proofs,
+                 Turn& turn) {
+  while (std::optional<GroundProof> proof = search.next(limit, turn.left())) {
+    insert_in_order(proofs, std::move(*proof));
+    while (proofs.size() > rule.count && (!rule.with_ties || is_likelier(proofs[rule.count - 1], proofs.back())))
+      proofs.pop_back();
+  }
+}
 
 }  // namespace
 
 void select_proofs(const GroundProgram& program, Literal goal, Cost reach, const SelectionRule& rule,
                    Selection& selection, Budget& budget) {
-  const Cost kTolerance = cost_of(1 - 1e-8);
+  constexpr double kWorkOnNearTies = 5e4;
+  if (rule.is_greedy && rule.count > 1) return select_greedily(program, goal, reach, rule, selection, budget);
   ProofSearch search(program, goal, reach, budget);
-  ProofDiagram diagram(program);
   Turn turn(budget, rule.allowance);
   std::vector<GroundProof>& proofs = selection.proofs;
-  Cost limit = cost_of(rule.least_gain);
+  const Cost rounding = most_rounding(program);
   try {
-    while (proofs.size() < rule.count || (rule.with_ties && !proofs.empty())) {
-      if (rule.is_greedy && !proofs.empty())
-        search.penalize(Uncovered(program, diagram.compile(proofs, true, turn), budget));
-      std::optional<GroundProof> proof = search.next(limit, turn.left());
+    while (proofs.size() < rule.count) {
+      std::optional<GroundProof> proof = search.next(plus(cost_of(rule.least_gain), rounding), turn.left());
       if (!proof) break;
-      proofs.push_back(std::move(*proof));
-      if (proofs.size() == rule.count) limit = search.last_cost() + kTolerance;
+      if (Real(rule.least_gain) < proof->probability) insert_in_order(proofs, std::move(*proof));
     }
+    if (proofs.size() == rule.count && rule.with_ties)
+      settle_ties(search, plus(search.last_cost(), rounding), rule, proofs, turn);
   } catch (const Turn::Over&) {
     selection.is_out_of_work = true;
   }
   selection.needs_more_grounding = search.is_at_cutoff();
+  if (proofs.size() < rule.count || rule.with_ties) return;
+  try {
+    Turn brief(budget, kWorkOnNearTies);
+    settle_ties(search, plus(search.last_cost(), rounding), rule, proofs, brief);
+  } catch (const Turn::Over&) {
+    // Those that were found will do.
+  }
 }
 
 // Each minimal proof is split until it contradicts all earlier ones. Splitting only lowers a probability, so the

@@ -10,8 +10,9 @@ struct SelectionRule {
   bool with_ties = false;
   /// Whether each proof is the one that adds most to those before it, rather than the likeliest.
   bool is_greedy = false;
-  double least_gain = 0;  ///< A greedy proof must add more, and any other be likelier.
-  double allowance = HUGE_VAL;
+  double least_gain = 0;        ///< A greedy proof must add more, and any other be likelier.
+  double allowance = HUGE_VAL;  ///< For the likeliest proofs.
+  double exact_greed = 3e7;     ///< The work for which a greedy choice is exact.
 };
 
 struct Selection {

@@ -21,6 +21,51 @@ double log_rising(double x, double count) { return count == 0 ? 0 : log_gamma(x 
 
 double weighted_log(double weight, double x) { return weight == 0 ? 0 : weight * std::log(x); }
 
+/// How much the blocks differ. They are independent even where their samples are not, so the variance of the ratio of
+/// their sums (by the delta method) tells how many independent samples they are worth.
+class Spread {
+ public:
+  void add(const Tally& block) {
+    if (block.accepted == 0) return;
+    weight_ += block.weight;
+    squares_ += block.weight * block.weight;
+    sums_.resize(block.hits.size());
+    for (std::size_t i = 0; i < sums_.size(); ++i) {
+      sums_[i].hits += block.hits[i];
+      sums_[i].squares += block.hits[i] * block.hits[i];
+      sums_[i].products += block.hits[i] * block.weight;
+    }
+  }
+
+  [[nodiscard]] double effective_blocks() const { return (weight_ / squares_ * weight_).to_double(); }
+
+  /// For the query that fares worst. There must be more than three effective blocks.
+  [[nodiscard]] double effective_samples() const {
+    const double blocks = effective_blocks();
+    double least = HUGE_VAL;
+    for (const Sums& sums : sums_) {
+      const double share = (sums.hits / weight_).to_double();
+      const auto relative = [&](Real sum) { return (sum / weight_ / weight_).to_double(); };
+      const double sum = relative(sums.squares) + share * share / blocks;
+      const double variance = sum - 2 * share * relative(sums.products);
+      // What is left of a difference that cancels says nothing. The factor is that of Student's t.
+      if (variance > 1e-12 * sum) least = std::min(least, share * (1 - share) / variance * (blocks - 3) / blocks);
+    }
+    return least;
+  }
+
+ private:
+  struct Sums {
+    Real hits;
+    Real squares;
+    Real products;
+  };
+
+  Real weight_;
+  Real squares_;
+  std::vector<Sums> sums_;
+};
+
 class Estimation {
  public:
   Estimation(const Sampler& sampler, const Stopping& stopping, Budget& budget)
@@ -31,9 +76,14 @@ class Estimation {
         budget_, [this] { return fmt::format("sampling: {} of {} worlds accepted", tally_.accepted, tally_.tried); });
     bool is_cut_short = false;
     try {
-      while (!is_done() && !(is_cut_short = is_hopeless())) draw_batch();
+      while (!is_done() && !is_hopeless()) {
+        draw_batch();
+        effective_samples_ = effective_samples();
+      }
+      is_cut_short = !is_done();
     } catch (const Error& error) {
       if (!is_at_limit(error) || tally_.accepted == 0) throw;
+      effective_samples_ = effective_samples();
       is_cut_short = true;
     }
     if (tally_.accepted == 0) {
@@ -41,7 +91,8 @@ class Estimation {
                   fmt::format("the evidence held in none of {} sampled worlds; it is impossible, or too rare to sample",
                               tally_.tried));
     }
-    Estimates estimates{{}, tally_, effective_samples(), is_cut_short};
+    Estimates estimates{
+        {}, tally_, effective_samples_, is_cut_short, sampler_.samples != Sampler::Samples::Independent};
     for (const Real hits : tally_.hits)
       estimates.of_queries.push_back(estimate_from(hits, stopping_.samples && !is_cut_short));
     return estimates;
@@ -49,7 +100,12 @@ class Estimation {
 
  private:
   [[nodiscard]] double effective_samples() const {
-    return (tally_.weight / tally_.squares * tally_.weight).to_double();
+    constexpr double kFewBlocks = 6;
+    const double by_weights = tally_.effective_samples();
+    if (sampler_.samples == Sampler::Samples::Independent || tally_.accepted == 0) return by_weights;
+    const double blocks = spread_.effective_blocks();
+    if (blocks >= kFewBlocks) return std::clamp(spread_.effective_samples(), std::min(blocks, by_weights), by_weights);
+    return sampler_.samples == Sampler::Samples::Dependent ? blocks : by_weights;
   }
 
   [[nodiscard]] std::optional<double> aimed_width() const {
@@ -59,9 +115,10 @@ class Estimation {
 
   [[nodiscard]] Estimate estimate_from(Real hits, bool is_only_look) const {
     const auto [share, lower, upper] =
-        interval_for(std::min((hits / tally_.weight).to_double(), 1.0), effective_samples(), stopping_.confidence,
+        interval_for(std::min((hits / tally_.weight).to_double(), 1.0), effective_samples_, stopping_.confidence,
                      is_only_look, aimed_width());
-    return {share * sampler_.scale, lower * sampler_.scale, upper * sampler_.scale};
+    return {share * sampler_.scale, lower * sampler_.scale * (1 - sampler_.error_of_scale),
+            std::min(upper * sampler_.scale * (1 + sampler_.error_of_scale), Real(1))};
   }
 
   [[nodiscard]] bool is_precise(Real hits) const {
@@ -85,13 +142,29 @@ class Estimation {
 
   std::vector<Tally> draw_blocks(std::uint64_t first, std::uint64_t count, std::uint64_t most) {
     std::vector<Tally> tallies(count);
-    sources_.resize(std::max(sources_.size(), std::min<std::size_t>(count, thread_count(budget_))));
+    const std::size_t wanted = std::min<std::size_t>(count, thread_count(budget_));
+    const std::size_t workers = sampler_.source_count ? sampler_.source_count(wanted) : wanted;
+    sources_.resize(std::max(sources_.size(), workers));
     std::atomic<std::uint64_t> next = 0;
-    run_with_budgets(budget_, sources_.size(), [&](std::size_t worker, Budget& budget) {
+    run_with_budgets(budget_, workers, [&](std::size_t worker, Budget& budget) {
       if (!sources_[worker]) sources_[worker] = sampler_.make_source(budget);
       for (std::uint64_t i = next++; i < count; i = next++) tallies[i] = sources_[worker](first + i, most, budget);
     });
     return tallies;
+  }
+
+  /// One by one, so that no world is drawn in vain: it may have written something.
+  void draw_in_order(std::uint64_t count) {
+    if (sources_.empty()) sources_.push_back(sampler_.make_source(budget_));
+    for (; count > 0 && wanted() > 0; --count) add(sources_[0](next_block_, wanted(), budget_));
+  }
+
+  [[nodiscard]] std::uint64_t wanted() const { return stopping_.samples.value_or(UINT64_MAX) - tally_.accepted; }
+
+  void add(const Tally& block) {
+    tally_ += block;
+    if (sampler_.samples != Sampler::Samples::Independent) spread_.add(block);
+    ++next_block_;
   }
 
   std::vector<Tally> draw_elsewhere(std::uint64_t count, std::uint64_t most) {
@@ -123,21 +196,22 @@ class Estimation {
 
   // The sizes of the batches do not depend on the threads, so neither does the place where it stops.
   void draw_batch() {
-    const std::uint64_t most = stopping_.samples.value_or(UINT64_MAX) - tally_.accepted;
+    const std::uint64_t most = wanted();
     const std::uint64_t largest = 2 + (1 << 20) / (256 + tally_.hits.size());
     std::uint64_t size =
         std::clamp<std::uint64_t>(stopping_.samples ? next_block_ : next_block_ / 8, 2, largest) & ~1ULL;
     // Each round of a cluster is slow to start, and a given number of samples does not depend on the rounds.
-    if (stopping_.samples && tally_.accepted > 0 && budget_.limits().cluster) size = 64 * largest;
+    const bool has_cluster = budget_.limits().cluster && sampler_.suits_cluster;
+    if (stopping_.samples && tally_.accepted > 0 && has_cluster) size = 64 * largest;
     if (stopping_.samples && tally_.accepted > 0)
       size = std::min(size, std::min(most, UINT64_MAX - 1) / (tally_.accepted / next_block_ + 1) + 1);
-    const bool is_spread = budget_.limits().cluster && sampler_.is_parallel && size >= kLeastSpread;
-    const std::vector<Tally> tallies =
-        is_spread ? draw_elsewhere(size, most) : draw_blocks(next_block_, sampler_.is_parallel ? size : 1, most);
-    for (const Tally& tally : tallies) {
-      const std::uint64_t left = stopping_.samples.value_or(UINT64_MAX) - tally_.accepted;
-      if (left > 0) tally_ += tally.accepted > left ? sources_[0](next_block_, left, budget_) : tally;
-      ++next_block_;
+    const bool is_spread = has_cluster && size >= kLeastSpread;
+    const std::size_t threads = thread_count(budget_);
+    if (!is_spread && (sampler_.source_count ? sampler_.source_count(threads) : threads) == 1)
+      return draw_in_order(size);
+    for (const Tally& tally : is_spread ? draw_elsewhere(size, most) : draw_blocks(next_block_, size, most)) {
+      if (tally.accepted > wanted()) return draw_in_order(1);
+      if (wanted() > 0) add(tally);
     }
   }
 
@@ -150,6 +224,8 @@ class Estimation {
   std::vector<Sampler::Source> sources_;
   std::uint64_t next_block_ = 0;
   Tally tally_;
+  Spread spread_;
+  double effective_samples_ = 0;
 };
 
 }  // namespace

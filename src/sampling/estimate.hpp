@@ -22,17 +22,26 @@ struct Tally {
     return {tried, accepted, static_cast<double>(accepted), static_cast<double>(accepted)};
   }
   Tally& operator+=(const Tally& other);
+  /// Kish's: how many unweighted samples these are worth.
+  [[nodiscard]] double effective_samples() const { return accepted == 0 ? 0 : (weight / squares * weight).to_double(); }
 };
 
 struct Sampler {
   /// Accepts at most so many samples of a block. What it draws depends on the block's number alone.
   using Source = std::function<Tally(std::uint64_t block, std::uint64_t most, Budget& budget)>;
 
+  /// Only independent samples give intervals whose confidence is proved. That of the others is nominal.
+  enum class Samples { Independent, Weighted, Dependent /* within a block */ };
+
   std::string method;
   /// Each thread gets a source of its own.
   std::function<Source(Budget& budget)> make_source;
-  bool is_parallel = true;
-  Real scale = 1;  ///< The probability that a share of 1 stands for.
+  /// If given, it says before each batch how many sources may be used, of so many that are wanted.
+  std::function<std::size_t(std::size_t wanted)> source_count;
+  bool suits_cluster = true;
+  Samples samples = Samples::Independent;
+  Real scale = 1;             ///< The probability that a share of 1 stands for.
+  double error_of_scale = 0;  ///< Relative, from rounding.
   /// After so many samples without a hit, or tries without a sample, it gives up.
   std::uint64_t patience = std::uint64_t{1} << 32;
 };
@@ -56,6 +65,7 @@ struct Estimates {
   Tally tally;
   double effective_samples = 0;
   bool is_cut_short = false;
+  bool is_nominal = false;
 };
 
 /// Samples until it may stop. At a limit it returns what it has, and throws only if that is nothing.

@@ -2,9 +2,12 @@
 
 #include <fmt/core.h>
 
+#include <limits>
+
 #include "base/id_table.hpp"
 #include "ground/passes/simplify.hpp"
 #include "proofs/selection.hpp"
+#include "sampling/program_sampling.hpp"
 
 namespace haply {
 namespace {
@@ -30,14 +33,20 @@ KarpLuby::KarpLuby(Problem problem, Budget& budget)
       goal_(add_goal(problem_)),
       heuristic_(problem_.program, goal_, budget),
       plan_(problem_, true),
-      weights_(problem_.program.atom_count()) {
+      weights_(problem_.program.atom_count()),
+      log_weights_(weights_.size()) {
   const auto rule_weight = [&](const Heuristic::Rule& rule) {
     Real weight = 1;
     for (const Literal literal : rule.body) weight *= weight_of(literal);
     return weight;
   };
-  for (const Id atom : heuristic_.recursion.components().items()) {
-    if (problem_.program.atom(atom).is_outcome()) weights_[atom] = probability_at(heuristic_.of(Literal::of(atom)));
+  // Each use of an outcome weighs a root of its probability, so that all uses in one derivation weigh no less than it.
+  for (Id atom = 0; atom < weights_.size(); ++atom) {
+    const double weight = problem_.program.atom(atom).weight;
+    if (!problem_.program.atom(atom).is_outcome() || weight == 0) continue;
+    const double root = std::pow(weight, 1 / std::max(heuristic_.uses(atom), 1.0));
+    weights_[atom] = root;
+    log_weights_[atom] = std::log(root);
   }
   for (const Id atom : heuristic_.recursion.components().items()) {
     for (const Heuristic::Rule& rule : heuristic_.rules(atom)) weights_[atom] += rule_weight(rule);
@@ -55,19 +64,19 @@ Real KarpLuby::weight_of(Literal literal) const {
   return literal.negated() ? Real(literal == kNever ? 0 : 1) : weights_[literal.atom()];
 }
 
-// A fact that is used twice, or charged in part, makes a derivation weigh more than its probability. Some are dropped
-// to make up for it.
+// A derivation that uses a fact less often than it might weighs more than its probability. Some are dropped to make up
+// for it.
 bool KarpLuby::derive(Id lane, Block& block, Random& random, std::vector<Pick>& picks, Budget& budget) const {
   const GroundProgram& program = problem_.program;
   std::vector<Id> outcomes;
-  Cost surplus = 0;
+  double log_share_kept = 0;
   for (std::vector<Literal> pending{goal_}; !pending.empty(); budget.spend(2)) {
     const Literal literal = program.as_outcome(pending.back());
     pending.pop_back();
     if (literal.negated()) continue;
     if (program.atom(literal.atom()).is_outcome()) {
       outcomes.push_back(literal.atom());
-      surplus -= heuristic_.of(literal);
+      log_share_kept -= log_weights_[literal.atom()];
       continue;
     }
     const std::span<const double> shares = shares_[literal.atom()];
@@ -79,10 +88,10 @@ bool KarpLuby::derive(Id lane, Block& block, Random& random, std::vector<Pick>& 
   }
   sort_unique(outcomes);
   for (const Id outcome : outcomes) {
-    surplus += cost_of(program.atom(outcome).weight);
+    log_share_kept += std::log(program.atom(outcome).weight);
     block.force(outcome, lane);
   }
-  return random.uniform() < probability_at(surplus);
+  return random.uniform() < std::exp(log_share_kept);
 }
 
 Bits KarpLuby::first_derivations(Block& block, std::vector<Pick>& picks) const {
@@ -118,7 +127,21 @@ Sampler KarpLuby::sampler(std::uint64_t seed) const {
       return tally;
     };
   };
-  return {.make_source = make_source, .scale = total(), .patience = 1 << 24};
+  const double rounding = std::numeric_limits<double>::epsilon() * static_cast<double>(problem_.program.size());
+  return {.make_source = make_source, .scale = total(), .error_of_scale = rounding, .patience = 1 << 24};
+}
+
+Estimates estimate_proofs(const GroundProgram& program, const std::vector<GroundProof>& proofs,
+                          const Stopping& stopping, std::uint64_t seed, std::string& method, Budget& budget) {
+  Problem problem = as_rules(program, proofs);
+  const KarpLuby karp_luby(problem, budget);
+  problem.queries = std::exchange(problem.evidence, {});
+  const ProgramSampling worlds(std::move(problem), seed, budget);
+  const bool is_rare = karp_luby.total() < 1;
+  method = fmt::format("{} sampling over {} proofs", is_rare ? "DNF" : "program", proofs.size());
+  Sampler sampler = is_rare ? karp_luby.sampler(seed) : worlds.sampler();
+  sampler.suits_cluster = false;
+  return estimate(sampler, stopping, budget);
 }
 
 std::unique_ptr<KarpLuby> prepare_karp_luby(const Problem& problem, std::string& method, Budget& budget) {

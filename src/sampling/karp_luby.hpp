@@ -6,12 +6,16 @@
 #include "ground/worlds/block.hpp"
 #include "haply/real.hpp"
 #include "proofs/heuristic.hpp"
+#include "proofs/partial_world.hpp"
 
 namespace haply {
 
-/// Karp and Luby's estimate of the probability of a problem's evidence, for a program without loops.
+/// The Karp-Luby estimate of the probability of a problem's evidence, for a program without loops.
+///
 /// It draws a derivation by its weight and a world in which its outcomes hold, and counts the pair if that is the
-/// world's first derivation. Derivations share the program's structure, so they are never listed.
+/// world's first derivation. Each world of the evidence is thus counted with its probability over the total weight.
+/// For `0.1::a. 0.1::b. e :- a. e :- b.` the total is 0.2 and 95% of the pairs count: all but those of b where a holds.
+/// Derivations share the program's structure, so they are never listed.
 class KarpLuby {
  public:
   KarpLuby(Problem problem, Budget& budget);
@@ -38,8 +42,13 @@ class KarpLuby {
   Heuristic heuristic_;
   Plan plan_;
   std::vector<Real> weights_;
-  Lists<double> shares_;  ///< By atom: the running sum of its rules' weights, over its own.
+  std::vector<double> log_weights_;  ///< By outcome: what one use of it weighs.
+  Lists<double> shares_;             ///< By atom: the running sum of its rules' weights, over its own.
 };
+
+/// The probability that one of some proofs holds: by Karp-Luby or, where they weigh more than 1, by program sampling.
+Estimates estimate_proofs(const GroundProgram& program, const std::vector<GroundProof>& proofs,
+                          const Stopping& stopping, std::uint64_t seed, std::string& method, Budget& budget);
 
 /// The sampler with the smaller total: over the minimal proofs if they can be listed, or over the program itself.
 /// Null if there are too many proofs and the program has loops.

@@ -2,23 +2,25 @@
 
 #include <deque>
 
-#include "circuit/traceback.hpp"
 #include "sampling/estimate.hpp"
-#include "sampling/weighting.hpp"
+#include "sampling/evidence/circuit_sampling.hpp"
+#include "sampling/evidence/weighting.hpp"
 
 namespace haply {
 
-/// Samples the worlds of a ground program in which its evidence holds.
+/// Program sampling (Kimmig's thesis, chapter 4): samples the worlds of a ground program in which its evidence holds.
+///
+/// Common evidence is met by rejection. Rare evidence is compiled, and the worlds are drawn from its circuit. Where
+/// that is too large they are weighted, and where the weights collapse they come from Markov chains. Pilot runs decide,
+/// whose worlds are not used again, so each way has the same result in the limit.
 class ProgramSampling {
  public:
-  /// Each is used where those before it do not serve.
-  enum class Conditioning { Rejection, Circuit, Weighting };
+  enum class Conditioning { Rejection, Circuit, Weighting, Annealing };
 
-  /// With `least` given, it starts at that way of conditioning.
-  ProgramSampling(Problem problem, std::uint64_t seed, Budget& budget, Conditioning least = Conditioning::Rejection);
+  ProgramSampling(Problem problem, std::uint64_t seed, Budget& budget, std::optional<Conditioning> forced = {});
 
-  /// Evaluates a block, and returns the worlds that count. Their weights are filled in only if it is weighted.
-  Bits draw(Block& block, std::uint64_t number, std::span<Real> weights) const;
+  /// Evaluates a block without Markov chains, and returns the worlds that count. It fills in any weights.
+  Bits draw(Block& block, std::uint64_t number, LogWeights& weights, Budget& budget) const;
   [[nodiscard]] Sampler sampler() const;
   [[nodiscard]] const Plan& plan() const { return plan_; }
   [[nodiscard]] bool is_weighted() const { return weighting_.has_value(); }
@@ -28,18 +30,20 @@ class ProgramSampling {
   }
 
  private:
-  bool is_evidence_common(Budget& budget) const;
-  bool compile_evidence(Budget& budget);
+  Conditioning choose(Budget& budget);
+  double effective_share(Id blocks, Budget& budget) const;
+  bool compile_evidence(double allowance, Budget& budget);
+  Tally count(Block& block, std::uint64_t number, std::uint64_t most, Budget& budget) const;
 
   Problem problem_;
   Plan plan_;
   std::uint64_t seed_;
-  std::vector<Circuit> circuits_;
-  std::deque<Evaluation<Arithmetic<Real>>> evaluations_;
-  std::vector<Traceback<Arithmetic<Real>>> tracebacks_;
+  Conditioning conditioning_ = Conditioning::Rejection;
+  std::deque<CircuitSampling> circuits_;
   std::vector<Id> outcomes_;  ///< By origin.
   Real known_evidence_ = 1;
   std::optional<Weighting> weighting_;
+  std::optional<Weighting> weighting_of_chains_;
 };
 
 }  // namespace haply

@@ -35,12 +35,12 @@ ExampleCircuits::ExampleCircuits(Context& context, std::vector<Subject> goals, L
   std::erase_if(goals_.queries, [&](const Subject& goal) { return !places_.insert(goal.term.bits()).second; });
 }
 
-Tape ExampleCircuits::tape_for(QueryState& state, Budget& budget) const {
-  const GroundProgram& program = method_ == Method::Exact ? state.problem.program : state.alone.program;
+Tape ExampleCircuits::tape_for(QueryState& search, Budget& budget) const {
+  const GroundProgram& program = method_ == Method::Exact ? search.problem.program : search.alone.program;
   std::vector<Circuit> circuits;
   if (method_ == Method::Exact) {
     // A weight of 0 would drop its outcome from the circuit.
-    Problem open{program, {}, state.problem.queries};
+    Problem open{program, {}, search.problem.queries};
     for (Id atom = 0; atom < program.atom_count(); ++atom) open.program.set_weight(atom, 0.5);
     open.program.renew_origins();
     circuits = haply::compile(open, budget);
@@ -48,37 +48,44 @@ Tape ExampleCircuits::tape_for(QueryState& state, Budget& budget) const {
     GroundProgram own = program.without_rules();
     own.renew_origins();
     Turn endless(budget);
-    circuits.push_back(ProofDiagram(own).compile(state.selection.proofs, false, endless));
+    circuits.push_back(ProofDiagram(own).compile(search.selection.proofs, false, endless));
   }
   Tape tape = tape_of(circuits, budget);
   for (Tape::Leaf& leaf : tape.leaves) leaf.weight = program.atom(leaf.outcome).weight;
   return tape;
 }
 
-std::vector<ExampleCircuits::Compiled> ExampleCircuits::compile(const Reweigh& reweigh) {
+std::vector<ExampleCircuits::Compiled> ExampleCircuits::compile(const Reweigh& reweigh,
+                                                                const std::function<double(Id disjunction)>& learned) {
   Budget& budget = context_.budget;
   const Stopwatch watch;
-  const bool is_first = states_.empty();
+  // Under new weights, the best proofs may lie beyond a partial grounding.
+  if (std::ranges::any_of(searches_, &QueryState::is_partial)) searches_.clear();
+  const bool is_first = searches_.empty();
   if (is_first && !goals_.queries.empty()) {
     deepen_until_done(context_, goals_,
-                      {.needs_whole = method_ == Method::Exact, .labels = labels_, .reweigh = reweigh}, states_,
-                      [&](QueryState& state, double, Budget& own) {
-                        state.is_done = method_ == Method::Exact || find_proofs(state, rule_, own);
+                      {.needs_whole = method_ == Method::Exact,
+                       .labels = labels_,
+                       .reweigh = reweigh,
+                       .path_count = paths_for(rule_),
+                       .learned = learned},
+                      searches_, [&](QueryState& search, double, Budget& own) {
+                        search.is_done = method_ == Method::Exact || find_proofs(search, rule_, own);
                       });
   }
-  for (QueryState& state : states_) {
-    if (!is_first) reweigh(state.alone.program, *state.sources);
+  for (QueryState& search : searches_) {
+    if (!is_first) reweigh(search.alone.program, *search.sources);
   }
-  std::vector<Compiled> compiled(states_.size());
+  std::vector<Compiled> compiled(searches_.size());
   const Budget::Activity activity(budget, [&] { return fmt::format("compiling {} examples", compiled.size()); });
   in_users_terms(context_.engine.program, {}, [&] {
-    run_with_budgets(budget, states_.size(), [&](std::size_t i, Budget& own) {
-      QueryState& state = states_[i];
+    run_with_budgets(budget, searches_.size(), [&](std::size_t i, Budget& own) {
+      QueryState& search = searches_[i];
       if (!is_first)
-        select_proofs(state.alone.program, state.alone.queries[0], state.reach, rule_, state.selection = {}, own);
-      compiled[place_of(state.subject.term)] = {
-          tape_for(state, own), method_ == Method::Exact ? &state.problem.program : &state.alone.program,
-          state.sources.get()};
+        select_proofs(search.alone.program, search.alone.queries[0], search.reach, rule_, search.selection = {}, own);
+      compiled[place_of(search.subject.term)] = {
+          tape_for(search, own), method_ == Method::Exact ? &search.problem.program : &search.alone.program,
+          search.sources.get()};
     });
   });
   context_.report("compile", watch, [&] { return fmt::format("{} examples", compiled.size()); });

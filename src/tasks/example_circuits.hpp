@@ -20,7 +20,8 @@ class ExampleCircuits {
   ExampleCircuits(Context& context, std::vector<Subject> goals, Labels labels, Method method, std::size_t proof_count);
 
   /// By goal, for those that differ. A later call picks the proofs anew.
-  std::vector<Compiled> compile(const Reweigh& reweigh);
+  /// `learned` is as in a Cutoff, and agrees with `reweigh`.
+  std::vector<Compiled> compile(const Reweigh& reweigh, const std::function<double(Id disjunction)>& learned = {});
   [[nodiscard]] Id place_of(Term goal) const { return places_.find(goal.bits()); }
 
  private:
@@ -32,7 +33,7 @@ class ExampleCircuits {
   Method method_;
   SelectionRule rule_;
   KeyNumbering places_;
-  std::deque<QueryState> states_;
+  std::deque<QueryState> searches_;
 };
 
 /// The first arguments of a predicate's solutions, which must be ground goals.

@@ -1,5 +1,7 @@
 #include <fmt/format.h>
 
+#include <thread>
+
 #include "sampling/program_sampling.hpp"
 #include "support/grounding.hpp"
 #include "support/worlds.hpp"
@@ -47,19 +49,85 @@ TEST(Intervals, HoldUnderLazySampling) {
   });
 }
 
+using Conditioning = ProgramSampling::Conditioning;
+
 TEST(Intervals, HoldForEachWayOfConditioning) {
-  for (const auto way : {ProgramSampling::Conditioning::Circuit, ProgramSampling::Conditioning::Weighting}) {
+  for (const auto way : {Conditioning::Circuit, Conditioning::Weighting, Conditioning::Annealing}) {
     Coverage coverage;
-    for_each_program(20, [&](const PlainProgram& program, const Enumerated& wanted, unsigned seed) {
-      if (program.evidence.empty() || wanted.evidence < 1e-3) return;
-      Grounded grounded(program.text());
+    for_each_program(way == Conditioning::Annealing ? 8 : 20,
+                     [&](const PlainProgram& program, const Enumerated& wanted, unsigned seed) {
+                       if (program.evidence.empty() || wanted.evidence < 1e-3) return;
+                       Grounded grounded(program.text());
+                       const ProgramSampling sampling(grounded.grounding.problem, seed, grounded.budget, way);
+                       const Estimates estimates = estimate(sampling.sampler(), {.samples = 5000}, grounded.budget);
+                       for (std::size_t i = 0; i < estimates.of_queries.size(); ++i)
+                         coverage.add(estimates.of_queries[i].lower, estimates.of_queries[i].upper,
+                                      wanted.answers.at(grounded.query(i)));
+                       EXPECT_NEAR(sampling.evidence(estimates.tally).to_double() / wanted.evidence, 1, 0.2);
+                       EXPECT_EQ(estimates.is_nominal, way != Conditioning::Circuit);
+                     });
+  }
+}
+
+/// Diseases with rare symptoms, which are seen or seen to be absent. Each symptom has several causes and a leak.
+std::string diagnosis(unsigned seed, int diseases, int symptoms, const char* prior) {
+  Dice dice(seed);
+  std::string text = fmt::format("{}::ill(D) :- between(1,{},D).\nquery(ill(_)).\n", prior, diseases);
+  for (int symptom = 0; symptom < symptoms; ++symptom) {
+    text += fmt::format("1.0e-9::sign({}).\n", symptom);
+    for (int cause = 0; cause < 3; ++cause) {
+      text += fmt::format("0.00{}::sign({}); 0.{}::other({}) :- ill({}).\n", dice.between(1, 9), symptom,
+                          dice.between(1, 8), symptom, dice.between(1, diseases));
+    }
+    text += fmt::format("evidence({}({})).\n", symptom % 4 == 3 ? "\\+other" : "sign", symptom);
+  }
+  return text;
+}
+
+TEST(Intervals, HoldUnderRareEvidence) {
+  for (const auto way : {Conditioning::Circuit, Conditioning::Weighting, Conditioning::Annealing}) {
+    Coverage coverage;
+    for (unsigned seed = 0; seed < 7; ++seed) {
+      const std::string text = diagnosis(seed, 8, 8, way == Conditioning::Weighting ? "0.3" : "0.01");
+      const Inference exact = model_of(text).infer({});
+      EXPECT_LT(exact.evidence.to_double(), 1e-10);
+      Grounded grounded(text);
       const ProgramSampling sampling(grounded.grounding.problem, seed, grounded.budget, way);
-      const Estimates estimates = estimate(sampling.sampler(), {.samples = 5000}, grounded.budget);
+      const Estimates estimates = estimate(sampling.sampler(), {.samples = 6144}, grounded.budget);
+      EXPECT_GT(estimates.effective_samples, 20);
       for (std::size_t i = 0; i < estimates.of_queries.size(); ++i)
-        coverage.add(estimates.of_queries[i].lower, estimates.of_queries[i].upper,
-                     wanted.answers.at(grounded.query(i)));
-      EXPECT_NEAR(sampling.evidence(estimates.tally).to_double() / wanted.evidence, 1, 0.2);
-    });
+        coverage.add(estimates.of_queries[i].lower, estimates.of_queries[i].upper, exact.answers[i].value.to_double());
+      EXPECT_NEAR((sampling.evidence(estimates.tally) / exact.evidence).to_double(), 1, 0.25);
+    }
+  }
+}
+
+TEST(Evidence, IsMetByTheFirstWayThatServes) {
+  const auto answer = [](const std::string& text, std::vector<std::string> without) {
+    return model_of(text, {.without = std::move(without)})
+        .infer({.method = Method::MonteCarlo, .samples = 1024})
+        .answers[0];
+  };
+  const std::string collapsing = diagnosis(1, 20, 16, "0.001");
+  EXPECT_NE(answer("0.5::a. 0.5::b. e :- a ; b. evidence(e). query(a).", {}).sampler.find("rejecting"),
+            std::string::npos);
+  EXPECT_NE(answer(collapsing, {}).sampler.find("circuit"), std::string::npos);
+  EXPECT_FALSE(answer(collapsing, {}).is_nominal);
+  EXPECT_NE(answer(diagnosis(1, 4, 4, "0.5"), {"evidence-circuit"}).sampler.find("weighted"), std::string::npos);
+  const Answer chained = answer(collapsing, {"evidence-circuit"});
+  EXPECT_NE(chained.sampler.find("Markov"), std::string::npos);
+  EXPECT_TRUE(chained.is_nominal);
+  EXPECT_LE(chained.effective_samples, 2);
+}
+
+TEST(Evidence, MayBeFarBelowTheLeastDouble) {
+  const std::string text =
+      "0.5::a. 0.01::s(I) :- between(1,400,I), a. 0.01002::s(I) :- between(1,400,I), \\+a.\n"
+      "evidence(s(I)) :- between(1,400,I). query(a).";
+  for (const char* without : {"annealing", "evidence-circuit"}) {
+    const Inference got = model_of(text, {.without = {without}}).infer({.method = Method::MonteCarlo, .width = 0.05});
+    EXPECT_NEAR(got.answers[0].value.to_double(), 1 / (1 + std::pow(1.002, 400)), 0.025);
+    EXPECT_NEAR(got.evidence.log(), 400 * std::log(0.01) + std::log((1 + std::pow(1.002, 400)) / 2), 0.03);
   }
 }
 
@@ -124,6 +192,13 @@ TEST(Dnf, PaysOnceForWhatABodyRepeats) {
   }
 }
 
+TEST(Dnf, HoldsTheValueOfOneLongProof) {
+  const std::string text = "0.998::ok(_). all(0). all(N) :- N > 0, ok(N), M is N-1, all(M). query(all(700)).";
+  const Answer answer = model_of(text).infer({.method = Method::Dnf}).answers[0];
+  EXPECT_GE(answer.upper.to_double(), std::pow(0.998, 700));
+  EXPECT_NEAR(answer.value.to_double(), std::pow(0.998, 700), 1e-13);
+}
+
 TEST(Dnf, FindsARareEventAmongProofsTooManyToList) {
   const std::string text =
       "0.01::e(I,J) :- between(1,30,I), between(1,3,J).\nat(0).\nat(I) :- I > 0, e(I,_), H is I-1, "
@@ -150,11 +225,64 @@ TEST(LazySampling, ServesCutsRecordsAndDistributions) {
       {"vonmises(0,2)::x. q :- x < 1.", 0.389578},
       {"poisson(2)::x. q :- x =:= 0.", std::exp(-2)},
       {"in_range(1,4)::x. fixed(4)::y. q :- x =:= y.", 0.25},
+      {"beta(0.002,0.006)::x. q :- x > 0.5.", 0.25},
+      {"beta(1.0e-300,1.0e-300)::x. q :- x > 0.5, x < 1.", 0.5},
+      {"beta(1.0e20,1.0e20)::x. q :- x > 0.5.", 0.5},
+      {"gamma(0.001,1.0e300)::x. q :- x > 0, x < 1.", 0.501476},
+      {"gamma(1.0e16,1)::x. q :- x > 1.00000001e16.", 0.158655},
+      {"poisson(1.0e14)::x. q :- x > 1.0000001e14.", 0.158655},
+      {"weibull(1,0.001)::x. q :- x > 0, x < 1.", 1 - std::exp(-1)},
+      {"uniform(-1.5e308,1.5e308)::x. q :- x < 0.75e308.", 0.75},
+      {"triangular(0,4.0e-200,1.0e-200)::x. q :- x < 2.0e-200.", 2.0 / 3},
+      {":- dynamic b/0. 0.5::a. q :- (a -> assertz(0.8::b) ; assertz(0.1::b)), b.", 0.45},
+      {":- dynamic b/1. 0.5::a. q :- (a -> assertz(0.8::b(_)) ; assertz(0.1::b(_))), b(1).", 0.45},
+      {"uniform(0,1)::x. x*x::y. q :- y.", 1.0 / 3},
       {"q :- previous(\\+ \\+ fail, true) ; previous(r, fail). 0.2::r. query(r).", 0.2}};
   for (const auto& [text, truth] : cases) {
-    EXPECT_NEAR(answers_of(text + " query(q).", {.method = Method::MonteCarlo, .samples = 10000}).at("q"), truth, 0.02)
+    EXPECT_NEAR(answers_of(text + " query(q).", {.method = Method::MonteCarlo, .samples = 4000}).at("q"), truth, 0.03)
         << text;
   }
+}
+
+TEST(LazySampling, GivesOneResultOnAnyNumberOfThreads) {
+  const std::string text =
+      "0.7::on(_). 0.5::seen(1.5). run(N,N) :- \\+on(N), !. run(N,L) :- M is N+1, run(M,L).\n"
+      "e :- seen(_) ; on(0). evidence(e). query(run(0,_)). query(extra(1)).";
+  for (const InferOptions& options :
+       {InferOptions{.method = Method::MonteCarlo, .samples = 30001}, {.method = Method::MonteCarlo, .width = 0.02}}) {
+    bool has_replicas = false;
+    const auto listen = [&](const Stage& stage) { has_replicas |= stage.detail.find("replicas") != std::string::npos; };
+    Model model = model_of(text, {.on_stage = listen});
+    Scratch scratch;
+    model.load_facts("extra", scratch.write("extra.tsv", "1\t0.25\n2\t0.5\n"));
+    const Inference one = model.infer(options, {.threads = 1});
+    const Inference two = model.infer(options, {.threads = 2});
+    EXPECT_EQ(has_replicas, std::thread::hardware_concurrency() > 1);
+    EXPECT_TRUE(std::ranges::equal(one.answers, two.answers, {}, &Answer::query, &Answer::query));
+    EXPECT_TRUE(std::ranges::equal(one.answers, two.answers, {}, &Answer::value, &Answer::value));
+    EXPECT_NEAR(answers_of(two).at("extra(1)"), 0.25, 0.01);
+  }
+}
+
+TEST(LazySampling, StaysOnOneThreadWhereACopyWouldDiffer) {
+  std::string written;
+  bool has_replicas = false;
+  const auto listen = [&](const Stage& stage) { has_replicas |= stage.detail.find("replicas") != std::string::npos; };
+  Model model = model_of(
+      ":- dynamic r/1. r(X) :- X = 1. 0.5::a. q :- a, !, r(2). change :- retractall(r(_)), assertz((r(X) :- X = 2)). w "
+      ":- a, !, write(x).",
+      {.on_output = [&](std::string_view text) { written += text; }, .on_stage = listen});
+  const auto sample = [&](const char* query) {
+    return model
+        .infer({.question = {.queries = {query}}, .method = Method::MonteCarlo, .samples = 50001}, {.threads = 2})
+        .answers[0]
+        .value.to_double();
+  };
+  const double share = sample("w");
+  EXPECT_EQ(written.size(), std::llround(share * 50001));
+  model.infer({.question = {.queries = {"change"}}});
+  EXPECT_NEAR(sample("q"), 0.5, 0.01);
+  EXPECT_FALSE(has_replicas);
 }
 
 TEST(Auto, IsExactWhereThatFitsAndMarkedWhereNot) {

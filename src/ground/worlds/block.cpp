@@ -33,6 +33,28 @@ void Block::force(Id outcome, Id lane) {
   }
 }
 
+void Block::force(Id outcome, const Bits& lanes) {
+  const Literal slot = plan_.sure_of[outcome];
+  if (!is_drawn(outcome)) kernel_.draw(plan_, state_, slot.atom());
+  for (Id other = plan_.draws[slot.atom()].first_slot; other < plan_.draws[slot.atom()].end_slot; ++other) {
+    Bits& value = state_.values[other];
+    value = Literal::of(other) == slot ? value | lanes : value & ~lanes;
+  }
+}
+
+void Block::save(std::vector<Bits>& draws) {
+  draws.resize(plan_.draws.size());
+  for (Id slot = 0; slot < draws.size(); ++slot) draws[slot] = value(Literal::of(slot));
+}
+
+void Block::restore(Id choice, const std::vector<Bits>& draws) {
+  const Plan::Draw& draw = plan_.draws[plan_.sure_of[plan_.problem.program.choice(choice).first_outcome].atom()];
+  for (Id slot = draw.first_slot; slot < draw.end_slot; ++slot) {
+    state_.values[slot] = draws[slot];
+    state_.flags[slot] = 0;
+  }
+}
+
 void Block::copy_choice(Id choice, Block& other, Id outcome_there) {
   const Plan::Draw& draw = plan_.draws[plan_.sure_of[plan_.problem.program.choice(choice).first_outcome].atom()];
   for (Id slot = draw.first_slot; slot < draw.end_slot; ++slot) {

@@ -5,7 +5,9 @@
 
 namespace haply {
 
-/// 512 sampled worlds at once. A choice is drawn when it is first needed.
+/// 512 sampled worlds at once, one bit each, so that a rule is applied to all of them by a few vector instructions.
+/// A choice is drawn when it is first needed. Components are evaluated bottom-up to their least fixpoint, and one with
+/// a loop through negation by Van Gelder's alternating fixpoint, which gives the well-founded model.
 class Block {
  public:
   Block(const Plan& plan, Budget& budget, const Kernel& kernel = available_kernels()[0]);
@@ -14,6 +16,11 @@ class Block {
   void start(Random& random);
   /// Decides a choice in one world. Nothing that reads it may have been evaluated.
   void force(Id outcome, Id lane);
+  void force(Id outcome, const Bits& lanes);
+  /// Draws all choices that are still to be drawn, and copies them out.
+  void save(std::vector<Bits>& draws);
+  /// Decides a choice as it was saved.
+  void restore(Id choice, const std::vector<Bits>& draws);
   /// Decides a choice as another block has it, whose program has the same choice at `outcome_there`.
   void copy_choice(Id choice, Block& other, Id outcome_there);
   [[nodiscard]] bool is_drawn(Id outcome) const { return state_.flags[plan_.sure_of[outcome].atom()] == 0; }

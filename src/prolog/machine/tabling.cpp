@@ -218,7 +218,10 @@ Machine::Code Machine::next_answer() {
   if (consumer == kNone && is_last) cut_to(stack_.size() - 1);
   engine.budget.spend(2);
   const Id scope = answer.is_certain ? Assumptions::kEverywhere : Assumptions::kOwnBranch;
-  return !assumptions.assume(answer.literal, scope) ? &kFail : is_unknown ? give_unknown_answer() : &kProceed;
+  if (!assumptions.assume(answer.literal, scope)) return &kFail;
+  if (!is_unknown) return &kProceed;
+  assumptions.assume(cutoff_policy->instead_of_continuation());
+  return give_unknown_answer();
 }
 
 // The clauses of the newest generator are exhausted.
@@ -256,6 +259,8 @@ void Machine::record_answer(bool is_imposed) {
                       : variables.size() == 1 ? store.intern(variables[0], variables_)
                                               : store.intern(sym::kTuple, variables, variables_);
   engine.budget.spend(6);
+  // A table can feed itself answers without making a call.
+  if (static_cast<double>(engine.budget.work()) > work_end_) throw Turn::Over();
   const auto [answer, is_new] = tables_.add_answer(table_, values);
   Table& table = tables_[table_];
   table.repeats |= !is_new;

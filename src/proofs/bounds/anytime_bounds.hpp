@@ -7,6 +7,8 @@
 namespace haply {
 
 /// Certain bounds on the probability of a problem's one query, given its evidence. It may have open atoms.
+/// With a = P(query, evidence) and b = P(not query, evidence), the answer a / (a + b) rises with a and falls with b. So
+/// its lower bound takes a from below and b from above, and its upper bound the reverse. Nothing is subtracted.
 class AnytimeBounds {
  public:
   explicit AnytimeBounds(Problem problem) : problem_(std::move(problem)) {}

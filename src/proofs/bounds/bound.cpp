@@ -31,17 +31,17 @@ bool Bound::try_whole(double allowance, Budget& budget) { return is_final_ || ad
 
 std::vector<bool> Bound::widened(Budget& budget) {
   constexpr Id kMostBlocks = 32;
-  constexpr std::size_t kWitnessesPerChoice = 2;
+  constexpr std::size_t kImplicantsPerChoice = 2;
   const Problem known = relax(problem_, outlook_, kept_, budget);
   const Plan known_plan(known);
   Block known_block(known_plan, budget);
   const std::vector<Id> outcomes = problem_.program.outcomes_by_origin();
   const auto wanted = static_cast<std::size_t>(1 + growth_ * static_cast<double>(16 + std::ranges::count(kept_, true)));
-  const std::size_t witness_count = std::min<std::size_t>(16 + kWitnessesPerChoice * wanted, 512);
+  const std::size_t implicant_count = std::min<std::size_t>(16 + kImplicantsPerChoice * wanted, 512);
   std::vector<std::vector<Id>> found;
   double unsettled_count = 0;
   Id blocks = 0;
-  for (; blocks < kMostBlocks && found.size() < witness_count; ++blocks) {
+  for (; blocks < kMostBlocks && found.size() < implicant_count; ++blocks) {
     block_->start(random_);
     block_->evaluate();
     known_block.start(random_);
@@ -51,13 +51,13 @@ std::vector<bool> Bound::widened(Budget& budget) {
     const Bits bounded = known_block.all_of(known.evidence);
     const Bits unsettled = (*block_)[goals_[0]] & (outlook_ == Outlook::Sure ? ~bounded : bounded);
     unsettled_count += unsettled.count();
-    unsettled.first(witness_count - found.size()).each([&](Id lane) {
+    unsettled.first(implicant_count - found.size()).each([&](Id lane) {
       found.push_back(implicants_->find(*block_, lane, goals_, kept_, budget));
     });
     budget.spend(block_->work() + known_block.work());
   }
   slack_ = unsettled_count / (blocks * Bits::kLanes);
-  // A choice that many witnesses share is cheap for each of them.
+  // A choice that many implicants share is cheap for each of them.
   std::vector<Id> votes(kept_.size());
   for (const std::vector<Id>& choices : found) {
     for (const Id choice : choices) ++votes[choice];
@@ -88,7 +88,10 @@ bool Bound::tighten(double allowance, Budget& budget) {
   if (is_final_) return false;
   if (!plan_) plan_.emplace(problem_, true);
   if (kept_.empty() || plan_->recursion.worst() == Recursion::Kind::Negative) return try_whole(allowance, budget);
-  if (!block_) block_.emplace(*plan_, budget), implicants_.emplace(*plan_);
+  if (!block_) {
+    block_.emplace(*plan_, budget);
+    implicants_.emplace(*plan_);
+  }
   std::vector<bool> kept = widened(budget);
   const bool succeeds = adopt(kept, allowance, budget);
   growth_ = std::clamp(growth_ * (succeeds ? 1.25 : 0.5), 0.02, 0.3);

@@ -1,6 +1,7 @@
 #include "implicants.hpp"
 
 #include "base/cost.hpp"
+#include "ground/weights.hpp"
 
 namespace haply {
 
@@ -22,7 +23,7 @@ Implicants::Implicants(const Plan& plan) : program_(plan.problem.program), holds
 /// Every new choice makes compiling harder, and an unlikely outcome serves few other worlds.
 double Implicants::price(Literal outcome) const {
   const Atom& atom = program_.atom(outcome.atom());
-  return (*kept_)[atom.choice] ? 0 : 1 - 3 * std::log(outcome.negated() ? 1 - atom.weight : atom.weight);
+  return (*kept_)[atom.choice] ? 0 : 1 - 3 * std::log(weight_of_literal(program_, outcome));
 }
 
 void Implicants::derive_cheaply() {
@@ -39,8 +40,10 @@ void Implicants::derive_cheaply() {
     for (const Literal literal : bodies_[rule]) {
       if (program_.atom(literal.atom()).is_outcome()) {
         prices[rule] += price(literal);
+      } else if (literal.negated()) {
+        ++prices[rule];
       } else {
-        literal.negated() ? ++prices[rule] : ++missing[rule];
+        ++missing[rule];
       }
     }
     if (missing[rule] == 0) queue.emplace(prices[rule], rule);

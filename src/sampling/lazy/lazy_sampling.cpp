@@ -14,7 +14,7 @@ LazySampling::LazySampling(Engine& engine, const Goals& goals, std::uint64_t see
   engine.rewriter.table_walks();
   for (const Subject& query : goals.queries) {
     queries_.push_back(call_of(query));
-    if (query.term.is_constant()) number_of(query.term, query.position);
+    if (query.term.is_constant()) number_of(query.term, size_of(queries_) - 1);
   }
   for (const Subject& literal : goals.evidence) {
     evidence_.push_back(call_of(literal));
@@ -33,9 +33,12 @@ LazySampling::Call LazySampling::call_of(const Subject& subject) {
   return {subject, goal, engine_.add_site(kUserModule, subject.term, subject.position)};
 }
 
-Id LazySampling::number_of(Term instance, Position position) {
+Id LazySampling::number_of(Term instance, Id query) {
   const auto [number, is_new] = numbers_.insert(instance.bits());
-  if (is_new) instances_.push_back({instance, position});
+  if (is_new) {
+    instances_.push_back({instance, queries_[query].subject.position});
+    queries_of_instances_.push_back(query);
+  }
   return number;
 }
 
@@ -57,12 +60,13 @@ bool LazySampling::draw(std::uint64_t number) {
   engine_.budget.spend(20);
   world_.start(Random(seed_, number));
   machine_.forget();
+  engine_.last_sequence_number = first_sequence_number_;
   if (std::ranges::any_of(evidence_, [&](const Call& call) { return solve(call).empty(); })) return false;
   holding_.clear();
-  for (const Call& call : queries_) {
-    for (const Solution& solution : solve(call))
-      holding_.push_back(
-          number_of(call.subject.term.is_constant() ? call.subject.term : solution.instance, call.subject.position));
+  for (Id query = 0; query < queries_.size(); ++query) {
+    const Term asked = queries_[query].subject.term;
+    for (const Solution& solution : solve(queries_[query]))
+      holding_.push_back(number_of(asked.is_constant() ? asked : solution.instance, query));
   }
   sort_unique(holding_);
   if (!world_.is_previous_wanted) return true;
@@ -75,21 +79,9 @@ bool LazySampling::draw(std::uint64_t number) {
   return true;
 }
 
-Sampler LazySampling::sampler() {
-  constexpr std::uint64_t kWorldsPerBlock = 16;
-  const auto source = [this](std::uint64_t block, std::uint64_t most, Budget&) {
-    Tally tally;
-    for (; tally.tried < kWorldsPerBlock && tally.accepted < most; ++tally.tried) {
-      if (!draw(block * kWorldsPerBlock + tally.tried)) continue;
-      tally += Tally::of(0, 1);
-      tally.hits.resize(instances_.size());
-      for (const Id place : holding_) tally.hits[place] += 1;
-    }
-    return tally;
-  };
+Sampler LazySampling::sampler() const {
   return {.method = evidence_.empty() ? "lazy sampling" : "lazy sampling, rejecting those against the evidence",
-          .make_source = [source](Budget&) { return source; },
-          .is_parallel = false,
+          .suits_cluster = false,
           .patience = 1 << 24};
 }
 

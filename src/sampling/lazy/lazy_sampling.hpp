@@ -16,10 +16,13 @@ class LazySampling {
   bool draw(std::uint64_t number);
   /// The ground queries, then the instances of the others as they are met.
   [[nodiscard]] const std::vector<Subject>& instances() const { return instances_; }
+  /// The place among the queries of the one that an instance came from.
+  [[nodiscard]] Id query_of(std::size_t instance) const { return queries_of_instances_[instance]; }
   /// Places among the instances.
   [[nodiscard]] const std::vector<Id>& holding() const { return holding_; }
   [[nodiscard]] const World& world() const { return world_; }
-  [[nodiscard]] Sampler sampler();
+  /// Without sources.
+  [[nodiscard]] Sampler sampler() const;
 
  private:
   struct Call {
@@ -29,11 +32,12 @@ class LazySampling {
   };
 
   Call call_of(const Subject& subject);
-  Id number_of(Term instance, Position position);
+  Id number_of(Term instance, Id query);
   std::vector<Solution> solve(const Call& call);
 
   Engine& engine_;
   std::uint64_t seed_;
+  std::int64_t first_sequence_number_ = engine_.last_sequence_number;
   World world_;
   WorldScope scope_;
   Machine machine_;
@@ -41,6 +45,7 @@ class LazySampling {
   std::vector<Call> evidence_;
   KeyNumbering numbers_;
   std::vector<Subject> instances_;
+  std::vector<Id> queries_of_instances_;
   std::vector<Id> holding_;
 };
 

@@ -9,7 +9,11 @@ void World::start(Random random) {
   constexpr Id kMostKept = 1 << 22;
   for (const Id outcome : outcomes_) drawn_[ground_.atom(outcome).choice] = kNone;
   outcomes_.clear();
-  if (!choices_ || ground_.choice_count() > kMostKept) choices_.emplace(engine_, heap_, ground_ = {});
+  if (!are_choices_reusable_ || ground_.choice_count() > kMostKept) {
+    ground_ = {};
+    choices_.emplace(engine_, heap_, ground_);
+    are_choices_reusable_ = true;
+  }
   if (!values_.empty()) valued_ = {};
   values_.clear();
   random_ = random;
@@ -21,9 +25,15 @@ Id World::outcome_of(Id choice) {
   return drawn_[choice];
 }
 
+Literal World::of_fact(const Predicate& predicate, Id row) {
+  if (predicate.is_journalled) are_choices_reusable_ = false;
+  return has(choices_->of_fact(predicate, row).atom()) ? kAlways : kNever;
+}
+
 Literal World::of_head(Id disjunction, Id head, Term grounding) {
   const AnnotatedDisjunction& clause = engine_.program.disjunctions[disjunction];
   const Heap::Checkpoint start = heap_.checkpoint();
+  if (clause.home->is_journalled) are_choices_reusable_ = false;
   bool holds = true;
   if (clause.heads.size() == 1 && is_distribution(engine_.program.store, clause.labels[0])) {
     const auto [atom, label] = choices_->instances(clause, engine_.program.store.intern(grounding))[0];
@@ -33,7 +43,9 @@ Literal World::of_head(Id disjunction, Id head, Term grounding) {
       values_.push_back(value);
     }
   } else {
+    const bool has_plain_labels = std::ranges::all_of(clause.labels, &Term::is_number);
     holds = has(choices_->of_head(disjunction, head, grounding).atom());
+    if (!has_plain_labels && !values_.empty()) are_choices_reusable_ = false;
   }
   heap_.restore(start);
   return holds ? kAlways : kNever;

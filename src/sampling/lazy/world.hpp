@@ -6,6 +6,8 @@
 namespace haply {
 
 /// One possible world, whose choices are drawn as they are first met.
+/// The choices themselves serve later worlds too, unless one came from an asserted clause or its label from a drawn
+/// value.
 class World : public SampledWorld {
  public:
   explicit World(Engine& engine) : engine_(engine), heap_(engine.budget) {}
@@ -13,9 +15,7 @@ class World : public SampledWorld {
   /// Forgets all that was drawn.
   void start(Random random);
 
-  Literal of_fact(const Predicate& predicate, Id row) override {
-    return has(choices_->of_fact(predicate, row).atom()) ? kAlways : kNever;
-  }
+  Literal of_fact(const Predicate& predicate, Id row) override;
   Literal of_head(Id disjunction, Id head, Term grounding) override;
   std::vector<Literal> of_outcomes(Term key, std::span<const double> weights, Position position) override;
   [[nodiscard]] Term value_of(Term atom) const override;
@@ -32,6 +32,7 @@ class World : public SampledWorld {
   Heap heap_;
   GroundProgram ground_;
   std::optional<Choices> choices_;
+  bool are_choices_reusable_ = false;
   Random random_;
   std::vector<Id> drawn_;  ///< By choice.
   std::vector<Id> outcomes_;

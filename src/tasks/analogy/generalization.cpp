@@ -10,7 +10,26 @@
 namespace haply {
 namespace {
 
-constexpr Cost kTieTolerance = Cost{1} << 20;
+/// Shapes that are less likely by a factor of under 1 - 4e-9 count as equals, which covers the rounding of costs.
+constexpr Cost kTieTolerance = Cost{1} << 12;
+
+/// Of sorted literals of outcomes. Those of one choice are not independent: together they leave it some outcomes.
+Real probability_of_facts(const GroundProgram& ground, std::span<const Literal> facts) {
+  Real probability = 1;
+  for (auto first = facts.begin(); first != facts.end();) {
+    const auto [start, count, origin] = ground.choice_of(first->atom());
+    const auto end =
+        std::find_if(first, facts.end(), [limit = start + count](Literal fact) { return fact.atom() >= limit; });
+    double weight = 0;
+    for (Id outcome = start; outcome < start + count; ++outcome) {
+      if (std::all_of(first, end, [&](Literal fact) { return (fact.atom() == outcome) != fact.negated(); }))
+        weight += ground.atom(outcome).weight;
+    }
+    probability *= weight;
+    first = end;
+  }
+  return probability;
+}
 
 /// A best-first search over shapes. Each resolves the general goal, and beside it the ways in which each example can
 /// follow.
@@ -44,7 +63,10 @@ class ShapeSearch {
     for (const ExplainedExample& example : examples_) start.ways.push_back({{store_.list({&example.goal, 1})}});
     for (push(std::move(start)); !queue_.empty();) {
       const auto [excess, id] = take(queue_);
-      if (excess > slack_ + kTieTolerance) return was_pruned_ = true, std::nullopt;
+      if (excess > slack_ + kTieTolerance) {
+        was_pruned_ = true;
+        return std::nullopt;
+      }
       const Shape shape = std::move(shapes_[id]);
       if (shape.general[2] == sym::kNil) return explanation_of(shape);
       expand(shape);
@@ -54,6 +76,8 @@ class ShapeSearch {
 
   /// Whether more slack might have found something.
   [[nodiscard]] bool was_pruned() const { return was_pruned_; }
+  /// The most that one goal's facts have added to a proof.
+  [[nodiscard]] Cost dearest_step() const { return dearest_step_; }
 
  private:
   struct Way {
@@ -146,7 +170,10 @@ class ShapeSearch {
       for (Way way : shape.ways[i]) {
         heap_.restore(start);
         const Term own = heap_.instantiate(way.goals);
-        if (const Term rest = step(own[0], own[1])) way.goals = store_.intern(rest), next.ways[i].push_back(way);
+        const Term rest = step(own[0], own[1]);
+        if (!rest) continue;
+        way.goals = store_.intern(rest);
+        next.ways[i].push_back(way);
       }
     }
     heap_.restore(start);
@@ -212,14 +239,13 @@ class ShapeSearch {
   bool add_facts(Way& way, std::span<const Literal> more) {
     const GroundProgram& ground = machine_.ground;
     std::vector<Literal> facts(fact_sets_[way.facts].begin(), fact_sets_[way.facts].end());
-    for (const Literal literal : more) {
-      if (std::ranges::any_of(facts, [&](Literal other) { return ground.excludes(literal, other); })) return false;
-      if (contains(facts, literal)) continue;
-      facts.push_back(literal);
-      const double weight = ground.atom(literal.atom()).weight;
-      way.cost = plus(way.cost, cost_of(literal.negated() ? 1 - weight : weight));
-    }
-    std::ranges::sort(facts);
+    facts.insert(facts.end(), more.begin(), more.end());
+    sort_unique(facts);
+    const Real probability = probability_of_facts(ground, facts);
+    if (probability.is_zero()) return false;
+    const Cost cost = std::llround(-probability.log() * 0x1p40);
+    dearest_step_ = std::max(dearest_step_, cost - way.cost);
+    way.cost = cost;
     way.facts = fact_sets_.insert(facts).first;
     return true;
   }
@@ -268,9 +294,11 @@ class ShapeSearch {
     };
     for (const Term literal : literals) {
       if (contains(ordered, literal) || contains(waiting, literal)) continue;
-      !literal.is_callable() || is_control(literal) || predicate_of(literal).module == kSystemModule
-          ? waiting.push_back(literal)
-          : emit(literal);
+      if (!literal.is_callable() || is_control(literal) || predicate_of(literal).module == kSystemModule) {
+        waiting.push_back(literal);
+      } else {
+        emit(literal);
+      }
       for (auto test = std::ranges::find_if(waiting, is_ready); test != waiting.end();
            test = std::ranges::find_if(waiting, is_ready)) {
         emit(*test);
@@ -289,11 +317,8 @@ class ShapeSearch {
         heap_.instantiate(store_.compound(sym::kTuple, {shape.general[0], store_.list(in_safe_order(literals))})));
     Explanation explanation{clause[0], {}, 1};
     unroll_list(engine_.budget, clause[1], explanation.body);
-    for (const std::vector<Way>& ways : shape.ways) {
-      for (const Literal fact : fact_sets_[ways[0].facts])
-        explanation.probability *=
-            fact.negated() ? 1 - machine_.ground.atom(fact.atom()).weight : machine_.ground.atom(fact.atom()).weight;
-    }
+    for (const std::vector<Way>& ways : shape.ways)
+      explanation.probability *= probability_of_facts(machine_.ground, fact_sets_[ways[0].facts]);
     return explanation;
   }
 
@@ -313,6 +338,7 @@ class ShapeSearch {
   SequenceNumbering<Literal> fact_sets_;
   Cost slack_ = 0;
   bool was_pruned_ = false;
+  Cost dearest_step_ = 0;
   std::vector<Shape> shapes_;
   KeyNumbering seen_;
   LeastFirst<std::pair<Cost, Id>> queue_;  ///< Among equals the oldest goes first, so the shortest shape wins.
@@ -331,9 +357,10 @@ std::optional<GroundProof> likeliest_proof(Extractor& extractor, Literal literal
 
 std::optional<Explanation> generalize(Engine& engine, std::span<const ExplainedExample> examples,
                                       std::span<const Term> operational) {
-  const Cost most_slack = cost_of(1e-30);
+  // Shapes that never fit may be endless. It gives up on those that are far less likely than the examples' own proofs.
+  const Cost most_slack = cost_of(1e-60);
   ShapeSearch search(engine, examples, operational);
-  for (Cost slack = 0; slack <= 2 * most_slack; slack += slack / 2 + cost_of(0.7)) {
+  for (Cost slack = 0; slack <= std::max(most_slack, 32 * search.dearest_step()); slack += slack / 2 + cost_of(0.7)) {
     if (std::optional<Explanation> found = search.run(slack); found || !search.was_pruned()) return found;
   }
   return std::nullopt;

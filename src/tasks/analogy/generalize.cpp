@@ -12,19 +12,20 @@ namespace {
 
 std::vector<ExplainedExample> provable_examples(Context& context, const std::vector<Subject>& goals) {
   const Program& program = context.engine.program;
-  std::deque<QueryState> states;
-  deepen_until_done(context, {goals}, {}, states,
-                    [](QueryState& state, double, Budget& budget) { state.is_done = find_proofs(state, {}, budget); });
+  std::deque<QueryState> searches;
+  deepen_until_done(context, {goals}, {}, searches, [](QueryState& search, double, Budget& budget) {
+    search.is_done = find_proofs(search, {}, budget);
+  });
   std::vector<ExplainedExample> examples;
-  for (const QueryState& state : states) {
-    const auto [goal, position] = state.subject;
-    if (state.selection.proofs.empty())
+  for (const QueryState& search : searches) {
+    const auto [goal, position] = search.subject;
+    if (search.selection.proofs.empty())
       program.fail(ErrorKind::User, position, fmt::format("the example {} has no proof", program.show(goal)));
     if (goal.principal() != goals[0].term.principal())
       program.fail(
           ErrorKind::User, position,
           fmt::format("all examples must be of one predicate, here {}", program.indicator(goals[0].term.principal())));
-    const GroundProof& proof = state.selection.proofs[0];
+    const GroundProof& proof = search.selection.proofs[0];
     examples.push_back({goal, std::llround(-proof.probability.log() * 0x1p40), size_of(proof.literals)});
   }
   return examples;

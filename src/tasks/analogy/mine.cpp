@@ -68,7 +68,7 @@ Mined run_mine(Context& context, const MineOptions& options) {
   context.wind_up();
   result.tested = miner.tested();
   std::set<std::string> texts;
-  for (const auto& [pattern, score] : miner.found()) {
+  for (const auto& [pattern, score, positive_part] : miner.found()) {
     if (options.draws && texts.empty())
       result.drawing = clause_drawing(context.engine.program, task.head(), task.body_of(pattern));
     // Patterns that differ only in their types read alike.

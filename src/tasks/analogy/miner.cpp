@@ -15,10 +15,18 @@ Miner::Miner(const Database& database, const Language& language, std::vector<Exa
       options_(options),
       budget_(budget),
       is_logarithmic_(options.score != Scoring::Frequency) {
-  if (options.threshold) threshold_ = is_logarithmic_ ? std::log(*options.threshold) : *options.threshold;
+  if (options.threshold)
+    set_threshold(is_logarithmic_ ? std::log(*options.threshold) : *options.threshold, std::abs(*options.threshold));
 }
 
-bool Miner::reaches(double score) const { return score > -HUGE_VAL && score >= threshold_ - 1e-9; }
+/// Scores within rounding of it tie with it. That is relative: to a likelihood, or to the `size` of a frequency's
+/// terms.
+void Miner::set_threshold(double score, double size) {
+  constexpr double kRounding = 1e-9;
+  threshold_ = std::max(threshold_, score - kRounding * (is_logarithmic_ ? 1 : size));
+}
+
+bool Miner::reaches(double score) const { return score > -HUGE_VAL && score >= threshold_; }
 
 /// It is -infinity if no positive example is covered.
 double Miner::positive_part(std::vector<double> memberships) const {
@@ -35,8 +43,14 @@ double Miner::membership(const Pattern& pattern, const std::vector<Id>& values, 
   std::vector<Match> all;
   double best = 0;
   const bool wants_all = options_.membership == Membership::Success;
-  matcher.complete(pattern, {values}, 0,
-                   [&](const Match& match) { return wants_all ? all.push_back(match), 0 : best = match.probability; });
+  matcher.complete(pattern, {values}, 0, [&](const Match& match) {
+    if (wants_all) {
+      all.push_back(match);
+    } else {
+      best = match.probability;
+    }
+    return best;
+  });
   return wants_all ? matcher.success_probability(pattern, all) : best;
 }
 
@@ -94,7 +108,10 @@ std::vector<std::vector<Id>> Miner::constants_for(const PatternLiteral& literal,
       for (const Id row : needs_all ? std::span<const Id>() : rows) add(relation.tuple(row));
     }
   }
-  if (needs_all) lists.clear(), std::ranges::for_each(all, add);
+  if (needs_all) {
+    lists.clear();
+    std::ranges::for_each(all, add);
+  }
   sort_unique(lists);
   return lists;
 }
@@ -110,6 +127,51 @@ bool Miner::extends_failure(const Pattern& pattern) const {
   return false;
 }
 
+/// For a pattern that will not be refined. The parent's likeliest matches bound each membership from below at little
+/// cost, and those of the negative examples count against the pattern at once. Only while the score that is still
+/// possible reaches the threshold is a membership sought in full, and then only above what the threshold demands.
+std::optional<double> Miner::score_if_reached(const Pattern& child, std::span<const Coverage> parent, double& positive,
+                                              Matcher& matcher) const {
+  constexpr std::size_t kMatchesOfGlance = 4;
+  std::vector<double> least(examples_.size());
+  std::vector<double> most(positive_count_);
+  std::vector<double> negatives(examples_.size());
+  for (Id i = 0; i < positive_count_; ++i) most[i] = parent[i].ceiling;
+  positive = positive_part(most);
+  const auto score = [&] { return std::accumulate(negatives.begin(), negatives.end(), positive); };
+  const auto extend = [&](Id i, const Match& start, double floor) {
+    if (start.probability <= floor) return;
+    matcher.complete(child, start, floor, [&](const Match& match) { return least[i] = match.probability; });
+  };
+  const auto note = [&](Id i, double unseen) {
+    if (i >= positive_count_) {
+      negatives[i] = negative_part(least[i]);
+    } else {
+      most[i] = std::max(least[i], unseen);
+      positive = positive_part(most);
+    }
+    return reaches(score());
+  };
+  for (const auto& [first, end] :
+       {std::pair<std::size_t, std::size_t>(0, kMatchesOfGlance), {kMatchesOfGlance, SIZE_MAX}}) {
+    for (Id i = size_of(examples_); i-- > 0;) {
+      const std::vector<Match>& matches = parent[i].matches;
+      for (std::size_t at = first; at < std::min(end, matches.size()); ++at) extend(i, matches[at], least[i]);
+      if (!note(i, end < matches.size() ? matches[end].probability : parent[i].rest)) return std::nullopt;
+    }
+  }
+  for (Id i = 0; i < examples_.size(); ++i) {
+    if (least[i] >= parent[i].rest) continue;
+    // With a membership at the floor it would fall short, by far more than rounding.
+    double floor = 0;
+    if (i < positive_count_ && !is_logarithmic_)
+      floor = most[i] * (1 - 1e-9) - (score() - threshold_) - 1e-9 * positive;
+    extend(i, {examples_[i].values}, std::max(least[i], floor));
+    if (!note(i, 0)) return std::nullopt;
+  }
+  return score();
+}
+
 Miner::Harvest Miner::refine(const Pattern& parent, Budget& budget) const {
   Matcher matcher(database_, budget);
   std::vector<Coverage> coverages;
@@ -123,6 +185,15 @@ Miner::Harvest Miner::refine(const Pattern& parent, Budget& budget) const {
     budget.spend(100 * child.literals.size());
     if (extends_failure(child)) continue;
     ++harvest.tested;
+    if (options_.prunes && options_.membership != Membership::Success &&
+        child.literals.size() == options_.max_literals) {
+      while (coverages.size() < examples_.size())
+        coverages.push_back(cover(parent, examples_[coverages.size()], matcher));
+      double positive = 0;
+      if (const auto score = score_if_reached(child, coverages, positive, matcher))
+        harvest.found.push_back({child, *score, positive});
+      continue;
+    }
     std::vector<double> memberships = ceilings;
     double bound = HUGE_VAL;
     for (Id i = 0; i < positive_count_ && (reaches(bound) || !options_.prunes); ++i) {
@@ -134,9 +205,9 @@ Miner::Harvest Miner::refine(const Pattern& parent, Budget& budget) const {
     for (Id i = positive_count_; i < examples_.size() && (reaches(score) || !options_.prunes); ++i) {
       if (coverages.size() == i) coverages.push_back(cover(parent, examples_[i], matcher));
       const double own = membership(child, examples_[i], coverages[i], matcher);
-      score += is_logarithmic_ ? std::log1p(-own) : -own;
+      score += negative_part(own);
     }
-    if (reaches(score)) harvest.found.push_back({child, score});
+    if (reaches(score)) harvest.found.push_back({child, score, bound});
     if (child.literals.size() < options_.max_literals) harvest.promising.push_back({std::move(child), bound});
   }
   return harvest;
@@ -145,7 +216,7 @@ Miner::Harvest Miner::refine(const Pattern& parent, Budget& budget) const {
 void Miner::raise_threshold() {
   if (options_.threshold || found_.size() < options_.top) return;
   std::ranges::stable_sort(found_, std::greater(), &Found::score);
-  threshold_ = found_[options_.top - 1].score;
+  set_threshold(found_[options_.top - 1].score, found_[options_.top - 1].positive_part);
   std::erase_if(found_, [&](const Found& found) { return !reaches(found.score); });
 }
 

@@ -5,8 +5,10 @@
 
 namespace haply {
 
-/// Level-wise search for the patterns with the best scores. It keeps what it has found, so that it is of use at a
-/// limit.
+/// Probabilistic local query mining (Kimmig's thesis, chapter 8): a level-wise branch and bound for the patterns with
+/// the best scores. A longer pattern covers no example better, so its score is at most its parent's part from the
+/// positive examples, and a pattern is refined only while that reaches the threshold. The likeliest matches of a parent
+/// are the starts for its children. It keeps what it has found, so that it is of use at a limit.
 class Miner {
  public:
   struct Example {
@@ -16,6 +18,7 @@ class Miner {
   struct Found {
     Pattern pattern;
     double score;  ///< The logarithm of a likelihood.
+    double positive_part;
   };
 
   /// The positive examples come first.
@@ -50,10 +53,16 @@ class Miner {
     std::uint64_t tested = 0;
   };
 
+  void set_threshold(double score, double size);
   [[nodiscard]] bool reaches(double score) const;
   [[nodiscard]] double positive_part(std::vector<double> memberships) const;
   Coverage cover(const Pattern& pattern, const Example& example, Matcher& matcher) const;
   double membership(const Pattern& pattern, const Example& example, const Coverage& parent, Matcher& matcher) const;
+  std::optional<double> score_if_reached(const Pattern& child, std::span<const Coverage> parent, double& positive,
+                                         Matcher& matcher) const;
+  [[nodiscard]] double negative_part(double membership) const {
+    return is_logarithmic_ ? std::log1p(-membership) : -membership;
+  }
   [[nodiscard]] std::vector<std::vector<Id>> constants_for(const PatternLiteral& literal,
                                                            std::span<const Coverage> positives) const;
   [[nodiscard]] bool extends_failure(const Pattern& pattern) const;

@@ -35,8 +35,11 @@ MiningTask::MiningTask(Context& context) : context_(context), program_(context.e
     examples.push_back({numbered(goal.term.arguments()), examples.size() < positive_count});
   for (const Predicate* predicate : predicates_) {
     Relation& relation = database.relations.emplace_back(predicate->functor.arity());
+    std::vector<Id> tuple(predicate->functor.arity());
     for (Id row = 0; are_tables && row < predicate->clauses.size(); ++row, context.budget.spend(8)) {
-      relation.add(numbered(predicate->clauses.keys(row)), std::abs(predicate->clauses[row].label), row);
+      std::ranges::transform(predicate->clauses.keys(row), tuple.begin(),
+                             [&](Term key) { return constants_.find(key); });
+      relation.add(tuple, std::abs(predicate->clauses[row].label), row);
     }
   }
   for (Id proof = 0; proof < derived_.size(); ++proof)
@@ -160,11 +163,21 @@ void MiningTask::number_constants(const std::vector<Subject>& goals) {
     for (Id row = 0; database.program == nullptr && row < predicate->clauses.size(); ++row)
       meet(predicate->clauses.keys(row));
   }
-  std::vector<Term> sorted;
-  for (Id id = 0; id < constants_.size(); ++id) sorted.push_back(constants_[id]);
-  std::ranges::sort(sorted, [&](Term a, Term b) { return compare_terms(program_.store, a, b) < 0; });
+  // Atoms are mostly told apart by their first bytes, which saves fetching their texts.
+  std::vector<std::pair<std::uint64_t, Term>> sorted;
+  for (Id id = 0; id < constants_.size(); ++id) {
+    const std::string_view text = constants_[id].is_atom() ? program_.store.text(constants_[id]) : "";
+    std::uint64_t beginning = 0;
+    for (std::size_t i = 0; i < sizeof beginning; ++i)
+      beginning = beginning << 8 | (i < text.size() ? static_cast<unsigned char>(text[i]) : 0U);
+    sorted.emplace_back(beginning, constants_[id]);
+  }
+  std::ranges::sort(sorted, [&](const auto& a, const auto& b) {
+    if (a.first != b.first && a.first != 0 && b.first != 0) return a.first < b.first;
+    return compare_terms(program_.store, a.second, b.second) < 0;
+  });
   constants_ = {};
-  for (const Term term : sorted) constants_.insert(term);
+  for (const auto& [beginning, term] : sorted) constants_.insert(term);
 }
 
 std::vector<Id> MiningTask::numbered(std::span<const Term> terms) const {

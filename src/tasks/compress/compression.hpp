@@ -5,7 +5,9 @@
 
 namespace haply {
 
-/// Deletes facts greedily. One backward pass over an example gives its probability without each of its facts.
+/// Theory compression (Kimmig's thesis, chapter 6): deletes facts greedily, each time the one that leaves the examples
+/// likeliest. An example's probability is linear in each fact, so one backward pass gives it without each of its facts.
+/// That subtracts, with an error near 1e-16; each example's likelihood is held to at least epsilon, far above that.
 class Compression {
  public:
   /// What a leaf stands for.

@@ -16,6 +16,10 @@ namespace {
 
 using Clock = std::chrono::steady_clock;
 
+bool is_from_proofs(Method method) {
+  return contains(std::array{Method::Explanation, Method::KBest, Method::KOptimal, Method::Bounds}, method);
+}
+
 void check(const InferOptions& options) {
   require(options.proofs > 0, "the number of proofs must be at least 1");
   require(options.theta >= 0 && options.theta < 1, "theta must be at least 0 and below 1");
@@ -24,7 +28,7 @@ void check(const InferOptions& options) {
   require(options.relative_error.value_or(1) > 0, "the relative error must be above 0");
   require(options.samples.value_or(1) > 0, "the number of samples must be at least 1");
   require(options.confidence > 0 && options.confidence < 1, "the confidence must lie between 0 and 1");
-  require(!options.draws || (options.method >= Method::Explanation && options.method <= Method::Bounds),
+  require(!options.draws || is_from_proofs(options.method),
           "only the methods explanation, kbest, koptimal and bounds have proofs to draw");
 }
 
@@ -211,8 +215,9 @@ Inference run_infer(Context& context, const InferOptions& options) {
   const auto infer_all = [&](const Goals& some) {
     return context.within(limits, [&] { return infer_goals(context, some, options); });
   };
-  Inference inference = options.method <= Method::Bounds && !options.draws ? infer_in_batches(context, goals, infer_all)
-                                                                           : infer_all(goals);
+  Inference inference = (options.method == Method::Exact || is_from_proofs(options.method)) && !options.draws
+                            ? infer_in_batches(context, goals, infer_all)
+                            : infer_all(goals);
   inference.evidence *= network_scale(context.engine.program);
   KeyNumbering asked;
   for (const auto& [query, position] : conditional) {

@@ -33,20 +33,15 @@ class Samplers {
     context_.report("ground", watch, [&] {
       return grounding ? fmt::format("{} rules", grounding->problem.program.rule_count() - 1) : "given up";
     });
-    if (grounding) {
-      in_users_terms(engine_.program, *grounding, [&] {
-        options_.method == Method::Dnf ? over_proofs(*grounding) : over_worlds(grounding->problem, grounding->queries);
-      });
-    } else {
-      LazySampling lazy(engine_, goals, options_.seed);
-      const Tally tally = add(lazy.instances(), lazy.sampler());
-      inference_.evidence = tally.weight / static_cast<double>(tally.tried);
-    }
+    if (!grounding) return infer_lazily(context_, goals, stopping_, options_.seed);
+    in_users_terms(engine_.program, *grounding, [&] {
+      if (options_.method == Method::Dnf) return over_proofs(*grounding);
+      over_worlds(grounding->problem, grounding->queries);
+    });
     return std::move(inference_);
   }
 
  private:
-  /// Lazy sampling adds to `queries` as it goes.
   Tally add(const std::vector<Subject>& queries, const Sampler& sampler) {
     const Stopwatch watch;
     const Estimates estimates = estimate(sampler, stopping_, budget_);
@@ -74,7 +69,8 @@ class Samplers {
     if (name != nullptr) link(program, engine_.loader, *name);
     const std::optional<Reachability> relation =
         name == nullptr ? std::nullopt : as_reachability(program, *name->target);
-    if (!relation || !std::ranges::all_of(goals.queries, is_path)) return std::nullopt;
+    if (!relation || !std::ranges::all_of(goals.queries, is_path) || !budget_.shortcuts.take("network-sampling"))
+      return std::nullopt;
     const Network& network = engine_.network_of(*relation);
     std::vector<Connection> connections;
     for (const Subject& query : goals.queries)
@@ -95,14 +91,16 @@ class Samplers {
     const ProgramSampling sampling(std::move(simple), options_.seed, budget_);
     auto place = static_cast<std::ptrdiff_t>(inference_.answers.size());
     inference_.evidence = sampling.evidence(add(uncertain, sampling.sampler()));
-    if (sampling.is_weighted())
-      engine_.warn("the samples are weighted, so the confidence of their intervals is itself an estimate", kNowhere);
     const std::vector<Answer> sampled(inference_.answers.begin() + place, inference_.answers.end());
     inference_.answers.resize(static_cast<std::size_t>(place));
     auto next = sampled.begin();
-    for (Id i = 0; i < literals.size(); ++i)
-      literals[i].is_constant() ? add_certain(queries[i], literals[i] == kAlways ? 1 : 0)
-                                : inference_.answers.push_back(*next++);
+    for (Id i = 0; i < literals.size(); ++i) {
+      if (literals[i].is_constant()) {
+        add_certain(queries[i], literals[i] == kAlways ? 1 : 0);
+      } else {
+        inference_.answers.push_back(*next++);
+      }
+    }
   }
 
   void add_certain(const Subject& query, Real value) {
@@ -128,8 +126,10 @@ class Samplers {
         if (!is_at_limit(error) || i == 0) throw;
         add_certain(grounding.queries[i], 0);
         Answer& unknown = inference_.answers.back();
-        std::tie(unknown.value, unknown.upper, unknown.guarantee, unknown.is_cut_short) =
-            std::tuple(0.5, 1, Guarantee::Bounds, true);
+        unknown.value = 0.5;
+        unknown.upper = 1;
+        unknown.guarantee = Guarantee::Bounds;
+        unknown.is_cut_short = true;
       }
     }
     inference_.evidence = observed->evidence;
@@ -172,6 +172,7 @@ void add_estimates(Context& context, std::span<const Subject> queries, const Est
     answer.samples = estimates.tally.accepted;
     answer.effective_samples = estimates.effective_samples;
     answer.sampler = method;
+    answer.is_nominal = estimates.is_nominal;
   }
 }
 

@@ -12,6 +12,8 @@ Inference infer_from_proofs(Context& context, const Goals& goals, const InferOpt
 /// MonteCarlo and Dnf.
 Inference infer_from_samples(Context& context, const Goals& goals, const InferOptions& options);
 
+/// One world at a time, without grounding.
+Inference infer_lazily(Context& context, const Goals& goals, const Stopping& stopping, std::uint64_t seed);
 /// For `infer/5`: a list of options such as `method(kbest)` in, and `answer(Value, Lower-Upper, Proofs)` out.
 Term infer_for_program(Context& context, Term goal, Term settings);
 

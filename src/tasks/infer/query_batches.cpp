@@ -19,7 +19,8 @@ void visit_fields(Inference& inference, Visit visit) {
   visit_size(inference.answers);
   for (Answer& answer : inference.answers) {
     visit(answer.query, answer.value, answer.lower, answer.upper, answer.guarantee, answer.line, answer.column,
-          answer.is_cut_short);
+          answer.is_cut_short, answer.confidence, answer.samples, answer.effective_samples, answer.sampler,
+          answer.proofs_upper);
     visit_size(answer.proofs);
     for (Proof& proof : answer.proofs) visit(proof.value, proof.facts);
   }

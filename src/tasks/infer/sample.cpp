@@ -24,15 +24,16 @@ class Teller {
                                    options_.seed, budget);
     const Problem& problem = sampling.plan().problem;
     Block block(sampling.plan(), budget);
-    std::vector<Real> weights(Bits::kLanes);
+    LogWeights weights{};
     Sampler sampler = sampling.sampler();
+    if (sampling.is_weighted())
+      sampler = {.method = "program sampling, thinned by the weights of the evidence", .patience = 1 << 26};
     return run(grounding.queries, sampler, [&](std::uint64_t number, std::uint64_t most, Budget&) {
-      Bits accepted = sampling.draw(block, number, weights);
-      budget.spend(block.work());
+      Bits accepted = sampling.draw(block, number, weights, budget);
       // A weight is a probability, so keeping each world with it leaves an unweighted sample.
       Random random(~options_.seed, number);
       if (sampling.is_weighted())
-        accepted.each([&](Id lane) { accepted.set(lane, Real(random.uniform()) < weights[lane]); });
+        accepted.each([&](Id lane) { accepted.set(lane, random.uniform() < std::exp(weights[lane])); });
       accepted = accepted.first(most);
       Tally tally = Tally::of(Bits::kLanes, accepted.count());
       for (const Literal query : problem.queries) tally.hits.emplace_back((accepted & block[query]).count());
@@ -75,7 +76,9 @@ class Teller {
  private:
   Inference run(const std::vector<Subject>& queries, Sampler& sampler, const Sampler::Source& source) {
     sampler.make_source = [&](Budget&) { return source; };
-    sampler.is_parallel = false;
+    sampler.source_count = [](std::size_t) { return 1; };
+    sampler.suits_cluster = false;
+    sampler.samples = Sampler::Samples::Independent;
     const Estimates estimates =
         estimate(sampler, {.samples = options_.count == 0 ? UINT64_MAX : options_.count, .confidence = kConfidence},
                  context_.budget);

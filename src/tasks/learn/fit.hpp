@@ -14,7 +14,9 @@ struct Fit {
 };
 
 /// Expectation maximisation. The loss is minus the log-likelihood of the items, each taken so many times.
-/// It extrapolates along its last two steps (SQUAREM), and keeps the result only if that is likelier.
+/// An outcome's expected count is its weight times the derivative of the log-likelihood by it, so no step lowers that.
+/// It extrapolates along its last two steps (SQUAREM, by Varadhan and Roland), and keeps the result only if that is
+/// likelier.
 void maximize_likelihood(Batches& batches, std::span<const double> counts, const Parameters& parameters,
                          std::vector<double> weights, std::size_t iterations, double least_improvement, Fit& fit,
                          Budget& budget);
@@ -50,6 +52,7 @@ class SquaredError {
  private:
   Batches& batches_;
   Lists<Target> targets_;  ///< By item.
+  double scale_ = 0;       ///< The square of the highest target. Only beside it is a slope small.
   const Parameters& parameters_;
   Fit& fit_;
   Budget& budget_;

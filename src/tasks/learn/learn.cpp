@@ -74,19 +74,29 @@ class LeastSquares {
   /// Gives new parameters their start.
   std::vector<Id> slots_of(const GroundProgram& ground, const std::vector<OutcomeSource>& sources) {
     std::vector<Id> slots = learnables_.slots_of(ground, sources);
-    if (fit_.weights.size() == learnables_.parameters.defaults().size()) return slots;
-    const std::vector<double> start = learnables_.parameters.start(Random(options_.seed), true);
-    fit_.weights.insert(fit_.weights.end(), start.begin() + size_of(fit_.weights), start.end());
+    start_new_parameters();
     return slots;
   }
 
+  void start_new_parameters() {
+    if (fit_.weights.size() == learnables_.parameters.defaults().size()) return;
+    learnables_.parameters.extend_start(fit_.weights, started_groups_, random_, true);
+    started_groups_ = learnables_.parameters.groups().size();
+  }
+
   void prepare(ExampleCircuits& circuits) {
-    const auto compiled = circuits.compile([&](GroundProgram& ground, const std::vector<OutcomeSource>& sources) {
+    const auto reweigh = [&](GroundProgram& ground, const std::vector<OutcomeSource>& sources) {
       const std::vector<Id> slots = slots_of(ground, sources);
       for (Id atom = 0; atom < slots.size(); ++atom) {
         if (slots[atom] != kNone) ground.set_weight(atom, fit_.weights[slots[atom]]);
       }
-    });
+    };
+    const auto learned = [&](Id disjunction) {
+      const Id slot = learnables_.slot_of_fact(disjunction);
+      start_new_parameters();
+      return fit_.weights[slot];
+    };
+    const auto compiled = circuits.compile(reweigh, learned);
     std::array<Set, 2> sets{Set{training_.examples}, Set{test_.examples}};
     std::vector<bool> is_used(fit_.weights.size());
     for (Set& set : sets) {
@@ -144,6 +154,8 @@ class LeastSquares {
   Set training_;
   Set test_;
   Fit fit_;
+  Random random_{options_.seed};
+  std::size_t started_groups_ = 0;
 };
 
 }  // namespace

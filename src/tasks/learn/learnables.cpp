@@ -48,13 +48,20 @@ const Learnables::Instance& Learnables::instance_of(Id disjunction, Term groundi
       program_.fail(ErrorKind::InvalidProbability, clause.position,
                     fmt::format("{} must start from a probability, or from _", program_.show(label)));
     }
-    is_learnable(label) ? starts.push_back(value) : void(mass -= value.value_or(0));
+    if (is_learnable(label)) {
+      starts.push_back(value);
+    } else {
+      mass -= value.value_or(0);
+    }
     instance.slots.push_back(is_learnable(label) ? kNone : parameters.add_fixed(value.value_or(0)));
   }
   if (mass < -1e-9)
     program_.fail(ErrorKind::InvalidProbability, clause.position,
                   "the fixed probabilities of this clause sum to more than 1");
-  if (!normalizes_ || starts.size() == 1) starts.emplace_back(), instance.slots.push_back(kNone);
+  if (!normalizes_ || starts.size() == 1) {
+    starts.emplace_back();
+    instance.slots.push_back(kNone);
+  }
   Id next = parameters.add_group(starts, std::max(mass, 0.0));
   for (Id& slot : instance.slots) slot = slot == kNone ? next++ : slot;
   return instance;

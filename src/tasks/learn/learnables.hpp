@@ -14,6 +14,10 @@ class Learnables {
 
   /// The slot of each outcome of a program that has come from a grounding with those sources; kNone for other atoms.
   std::vector<Id> slots_of(const GroundProgram& ground, const std::vector<OutcomeSource>& sources);
+  /// The slot of a ground fact with a learnable label.
+  Id slot_of_fact(Id disjunction) {
+    return instance_of(disjunction, {}, program_.disjunctions[disjunction].labels).slots[0];
+  }
   /// Fills in the facts and the model. What no example has touched gets its start.
   void write(const Fit& fit, Learned& learned);
 

@@ -12,6 +12,8 @@ SquaredError::SquaredError(Batches& batches, std::span<const Target> targets, co
   std::vector<std::pair<Id, Target>> keyed;
   for (const Target& target : targets) keyed.emplace_back(target.item, target);
   targets_ = Lists<Target>::group(batches.item_count(), keyed);
+  for (const Target& target : targets) scale_ = std::max(scale_, target.probability * target.probability);
+  if (scale_ == 0) scale_ = 1;
 }
 
 std::vector<double> SquaredError::logits_of(std::span<const double> weights) const {
@@ -59,7 +61,7 @@ bool SquaredError::minimize_by_descent(std::size_t iterations, double rate) {
   std::vector<double> gradient(logits.size());
   (*this)(logits, gradient);
   for (std::size_t i = 0; i < iterations; ++i) {
-    if (std::ranges::all_of(gradient, [](double slope) { return std::abs(slope) < 1e-14; })) return true;
+    if (std::ranges::all_of(gradient, [&](double slope) { return std::abs(slope) < 1e-14 * scale_; })) return true;
     for (std::size_t at = 0; at < logits.size(); ++at) logits[at] -= rate * gradient[at];
     fit_.curve.push_back((*this)(logits, gradient));
   }
@@ -93,7 +95,7 @@ bool SquaredError::minimize_by_lbfgs(std::size_t iterations) {
   lbfgs_parameter_t settings;
   lbfgs_parameter_init(&settings);
   settings.m = 12;
-  settings.epsilon = 1e-11;
+  settings.epsilon = 1e-11 * scale_;
   settings.max_iterations = static_cast<int>(std::min<std::size_t>(iterations, INT32_MAX));
   const int padded_size = static_cast<int>((logits.size() + 7) / 8 * 8);
   const std::unique_ptr<double, void (*)(double*)> point(lbfgs_malloc(padded_size), lbfgs_free);

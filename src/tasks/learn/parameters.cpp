@@ -30,20 +30,28 @@ void Parameters::normalize(const Group& group, std::span<double> weights) {
 }
 
 std::vector<double> Parameters::start(Random random, bool keeps_starts) const {
+  std::vector<double> weights;
+  extend_start(weights, 0, random, keeps_starts);
+  return weights;
+}
+
+void Parameters::extend_start(std::vector<double>& weights, std::size_t first_group, Random& random,
+                              bool keeps_starts) const {
   constexpr double kLeastShare = 1e-6;
-  std::vector<double> weights = defaults_;
-  for (const Group& group : groups_) {
+  weights.insert(weights.end(), defaults_.begin() + size_of(weights), defaults_.end());
+  for (const Group& group : std::span(groups_).subspan(first_group)) {
     double open_mass = 0;
     double drawn = 0;
     const auto is_open = [&](Id slot) { return !keeps_starts || !is_given_[slot]; };
     for (Id slot = group.first; slot < group.end; ++slot) {
-      if (is_open(slot)) open_mass += std::exchange(weights[slot], 0.1 + random.uniform()), drawn += weights[slot];
+      if (!is_open(slot)) continue;
+      open_mass += std::exchange(weights[slot], 0.1 + random.uniform());
+      drawn += weights[slot];
     }
     for (Id slot = group.first; slot < group.end; ++slot)
       weights[slot] = std::max(weights[slot] * (is_open(slot) ? open_mass / drawn : 1), kLeastShare * group.mass);
     normalize(group, weights);
   }
-  return weights;
 }
 
 }  // namespace haply

@@ -27,6 +27,8 @@ class Parameters {
   [[nodiscard]] const std::vector<double>& defaults() const { return defaults_; }
   /// A point to start from, with no free weight at 0. Unless it `keeps_starts`, all of it is random.
   [[nodiscard]] std::vector<double> start(Random random, bool keeps_starts) const;
+  /// The same for the slots that `weights` lacks, which are those from a group on.
+  void extend_start(std::vector<double>& weights, std::size_t first_group, Random& random, bool keeps_starts) const;
   /// Scales a group's weights to its mass.
   static void normalize(const Group& group, std::span<double> weights);
 
