@@ -281,8 +281,8 @@ void Portfolio::add_strategies_on_factors(const ExactOptions& options, Budget& b
   graph_ = factor_graph_of(problem_, {wants_numbers, options.first_indicator}, budget);
   const bool has_rules = !graph_.rules.empty();
   if (dense && !has_rules) add(attempt_junction_tree(graph_, options.wanted), "junction-tree");
-  if (sparse) add(attempt_sparse(graph_, options.wanted, options.is_reused), "sparse-tables");
   if (subsets && has_rules) add(attempt_subsets(graph_), "subsets");
+  if (sparse) add(attempt_sparse(graph_, options.wanted, options.is_reused), "sparse-tables");
   if (search && !has_rules) add(attempt_search(graph_, options.wanted), "top-down-search");
 }
 

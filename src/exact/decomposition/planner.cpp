@@ -8,7 +8,6 @@ namespace {
 constexpr double kHopeless = 0x1p200;
 constexpr Id kMostTrials = 3000;
 constexpr Id kOrdersBeforeAnnealing = 8;
-constexpr double kAnnealingPerOrder = 4;
 constexpr Id kMostSweeps = 1 << 18;
 
 }  // namespace
@@ -23,18 +22,23 @@ Planner::Planner(CostModel model, Budget& budget)
 
 void Planner::improve(double most_work) {
   while (core_.graph.size() > 0) {
-    const double work_left = std::min(most_work, cost() * model_.worth_of_planning) - work_;
-    const bool has_orders_left = trials_ < kMostTrials;
+    // Annealing that is only being tried out takes nothing away from the orders.
+    const bool favours_annealing = trusts_annealing() || has_annealing_gained_;
+    const double counted = favours_annealing ? work_ : work_ - annealing_work_;
+    const double work_left = std::min(most_work, cost() * model_.worth_of_planning) - counted;
     if (work_left <= 0) return;
-    if (can_anneal() && (!has_orders_left || annealing_work_ < kAnnealingPerOrder * (work_ - annealing_work_))) {
-      if (!try_annealing(work_left)) return;
-    } else if (has_orders_left) {
-      try_next_order();
-    } else {
-      return;
+    const bool has_orders_left = trials_ < kMostTrials;
+    if (can_anneal() && (!has_orders_left || annealing_work_ < (favours_annealing ? 0.8 : 0.1) * work_)) {
+      if (try_annealing(work_left)) continue;
+      if (favours_annealing) return;
     }
+    if (!has_orders_left) return;
+    try_next_order();
   }
 }
+
+// Its moves take tables to be full. For sparse ones it must first prove its worth, unless planning is cheap.
+bool Planner::trusts_annealing() const { return model_.rows.empty() || model_.worth_of_planning > 1; }
 
 bool Planner::can_anneal() const {
   return best_ && trials_ >= kOrdersBeforeAnnealing && sweeps_ <= kMostSweeps && !contains(model_.is_late, true);
@@ -45,7 +49,8 @@ bool Planner::try_annealing(double work_left) {
   const std::uint64_t before = budget_.work();
   Random random(sweeps_);
   Schedule candidate = anneal(model_, *best_, sweeps_, random, budget_);
-  if (candidate.cost < cost()) best_ = std::make_shared<const Schedule>(std::move(candidate));
+  has_annealing_gained_ = candidate.cost * (trusts_annealing() ? 1 : 1.5) < cost();
+  if (has_annealing_gained_) best_ = std::make_shared<const Schedule>(std::move(candidate));
   sweeps_ += sweeps_ / 2;
   annealing_work_ += static_cast<double>(budget_.work() - before);
   work_ += static_cast<double>(budget_.work() - before);
@@ -80,7 +85,7 @@ void Planner::consider(std::span<const Id> core_order) {
   if (contains(model_.is_late, true)) {
     // An order that keeps the late variables for last is worth some times the cost.
     const double fair_cost = 16 * candidate.cost + 1e6;
-    std::ranges::stable_partition(order, [&](Id variable) { return !model_.is_late[variable]; });
+    std::stable_partition(order.begin(), order.end(), [&](Id variable) { return !model_.is_late[variable]; });
     if (Schedule kept = schedule(model_, order, fair_cost, budget_); kept.cost < fair_cost) candidate = std::move(kept);
   }
   if (candidate.cost < most_cost) best_ = std::make_shared<const Schedule>(std::move(candidate));

@@ -22,6 +22,7 @@ class Planner {
 
  private:
   void try_next_order();
+  [[nodiscard]] bool trusts_annealing() const;
   [[nodiscard]] bool can_anneal() const;
   /// Returns false if the next run is too long for now.
   bool try_annealing(double work_left);
@@ -35,6 +36,7 @@ class Planner {
   double least_bag_total_;
   double work_ = 0;
   double annealing_work_ = 0;
+  bool has_annealing_gained_ = false;  ///< In its last run.
   Id trials_ = 0;
   Id sweeps_ = 64;  ///< Of the next run of annealing.
 };

@@ -125,7 +125,7 @@ class Reach {
     } else {
       for (std::size_t task = 0; task < task_count; ++task) fill_block(task);
     }
-    budget.spend(static_cast<std::uint64_t>(0.1 * (count_ - top) * std::pow(3, top)));
+    budget.spend(static_cast<std::uint64_t>(0.08 * (count_ - top) * std::pow(3, top)));
   }
 
   /// Adds the terms in which T has the high atoms `first` and U has the high atoms `rest`.

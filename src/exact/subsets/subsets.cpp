@@ -40,7 +40,7 @@ class Subsets : public Attempt {
 
   [[nodiscard]] double estimate() const override {
     if (!is_suitable_) return HUGE_VAL;
-    const double each = 0.1 * std::pow(3, atoms_.size()) + 20 * std::pow(2, atoms_.size());
+    const double each = 0.06 * std::pow(3, atoms_.size()) + 20 * std::pow(2, atoms_.size());
     return graph_.setting_count(cutset_) * (each + 10.0 * size_of(graph_.rules));
   }
   [[nodiscard]] bool waits() const override { return true; }

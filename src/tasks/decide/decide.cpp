@@ -119,6 +119,7 @@ class Decider {
         grounder.declarations(Term::functor(program_.store.symbol("utility"), 2), &conditions);
     KeyNumbering declared;
     std::vector<std::pair<Id, Id>> keyed;
+    keyed.reserve(clauses.size());
     for (const Subject& clause : clauses) keyed.emplace_back(declared.insert(clause.term.bits()).first, size_of(keyed));
     const Lists<Id> alike = Lists<Id>::group(declared.size(), keyed);
     GroundProgram& ground = grounder.machine().ground;
