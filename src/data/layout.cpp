@@ -214,7 +214,15 @@ class TopReader {
       doubt(row.offset, "this row is taken as data; write --header yes if it is a header, or else --header no");
     if (!given.value_or(is_header(guess))) return false;
     take_header(row, next);
+    if (place + 2 < rows_.size() && may_be_units(place + 1))
+      doubt(next, "this row is taken as data, though it has no name and no number; remove it if it gives the units");
     return true;
+  }
+
+  [[nodiscard]] bool may_be_units(std::size_t place) const {
+    const SampledRow& row = rows_[place];
+    return is_missing(row[0]) && std::ranges::none_of(row.fields, looks_numeric, &Field::text) &&
+           std::ranges::any_of(rows_[place + 1].fields, looks_numeric, &Field::text);
   }
 
   [[nodiscard]] std::size_t end_of_line(std::size_t offset) const {

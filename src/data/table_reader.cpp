@@ -2,7 +2,10 @@
 
 #include <fmt/core.h>
 
+#include <array>
 #include <charconv>
+#include <cmath>
+#include <utility>
 
 #include "base/lists.hpp"
 #include "base/sources.hpp"
@@ -40,9 +43,19 @@ bool TableReader::next_batch() {
       if (layout_.is_argument(column)) cells.push_back(cell_reader_.read(row_, column));
     }
   }
+  if (probabilities.empty()) doubt_last_row();
   if (probabilities.empty() && row_.doubtful_comment() != std::string_view::npos)
     warn("this line is taken as a comment; put its first field in quotes if it is a row", row_.doubtful_comment());
   return !probabilities.empty();
+}
+
+void TableReader::doubt_last_row() const {
+  const std::string_view text = source_.text;
+  const std::size_t start = text.rfind('\n', text.find_last_not_of(" \t\n,;")) + 1;
+  const std::string_view line = text.substr(start, 16);
+  const std::string name = lowered(line.substr(0, line.find(layout_.separator)));
+  if (start > layout_.start && contains(std::array{"total", "\"total\"", "total:", "sum", "grand total"}, name))
+    warn("this row is taken as data; remove it if it sums the others", start);
 }
 
 // As where files were joined. Under the headings 0, 1, 2 such a row may be data.

@@ -19,6 +19,7 @@ class TableReader {
 
  private:
   [[nodiscard]] bool repeats_header() const;
+  void doubt_last_row() const;
   void check_width() const;
   [[nodiscard]] double probability() const;
   void warn(const std::string& message, std::size_t offset) const;

@@ -263,6 +263,7 @@ void NetworkBuilder::require_no_cycle() const {
 }
 
 void NetworkBuilder::finish() {
+  if (declared_.empty()) t_.warn_at(0, "this network has no variables");
   for (const Id id : declared_) {
     const Node& node = nodes_[id];
     if (!node.is_defined && !network_.is_markov)
