@@ -29,6 +29,7 @@ inline constexpr auto kShortcuts = std::to_array<ShortcutInfo>({
 
     // Simplifying the ground program.
     {"simplification", "propagates constants and runs the following passes before exact inference"},
+    {"read-once-parts", "makes one fact of an atom whose rules share nothing with the rest"},
     {"factored-cubes", "turns very many rules over outcomes into a decision diagram"},
     HAPLY_SIMPLIFYING_PASSES(HAPLY_ROW_OF_PASS)
 

@@ -316,7 +316,11 @@ class TrialNumbering {
         for (Term& part : parts) part = thread(part, count, depth);
         return join_operands(store_, body.name(), parts);
       case Runs::AsAlternatives: return thread_alternatives(body, count, depth);
-      case Runs::Inside: parts.back() = thread(parts.back(), count, depth); return store_.compound(body.name(), parts);
+      case Runs::Inside:
+        // Around one goal call/1 does nothing, and would hide it from the rewrites.
+        if (t_.is(body, "call", 1) && how_it_runs(body[0]) == Runs::Nothing) return thread(body[0], count, depth);
+        parts.back() = thread(parts.back(), count, depth);
+        return store_.compound(body.name(), parts);
       case Runs::AlongLists:
       case Runs::AsFilter: return call_of_loop(body, count, depth);
       case Runs::AndCatches: return thread_catch(body, count, depth);

@@ -152,7 +152,7 @@ TEST(ExplanationGraphs, CountTheTreesOfALeftRecursiveGrammar) {
   EXPECT_TRUE(agree(seen_of(rules + "query(n(11)).").answers, {{"n(11)", wanted}}));
   const std::string trees =
       ":- repeated r/1. 0.25::r(two); 0.75::r(one). s(A+B) --> {r(two)}, s(A), s(B). "
-      "s(a) --> {r(one)}, [a]. q :- s(_,[a,a,a,a,a,a,a,a,a,a,a],[]). query(q).";
+      "s(a) --> {r(one)}, [a]. q :- phrase(s(_),[a,a,a,a,a,a,a,a,a,a,a]). query(q).";
   EXPECT_TRUE(agree(seen_of(trees).answers, {{"q", wanted}}));
   EXPECT_TRUE(seen_of(trees).has_fired("unread-arguments"));
   EXPECT_TRUE(agree(seen_of(rules + "P::q :- p(P). query(q).").answers, {{"q", wanted}}));

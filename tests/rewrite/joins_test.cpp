@@ -113,6 +113,22 @@ TEST(SolvedEquations, SkipOnlyWhatWouldFail) {
                 {false, "q(S) :- d(2,B), S is B+1."}});
 }
 
+TEST(ReadOnceParts, AreOnlyThoseThatShareNothing) {
+  const std::string facts =
+      "query(q). k(X) :- between(1,40,X). j(Y) :- between(1,150,Y). 0.01::r(X,Y) :- k(X), j(Y). "
+      "1.0e-15::s(X,Y) :- k(X), j(Y). 0.2::t(X,a); 0.3::t(X,b) :- k(X). 0.999999999999999::u(X,Y) :- k(X), j(Y).\n";
+  for (const Variant& variant :
+       std::vector<Variant>{{true, "q :- r(X,_), s(X,_), t(X,a)."},
+                            {true, "q :- k(X), \\+r(X,_), \\+forall(j(Y), u(X,Y)), \\+t(X,b)."},
+                            {true, "q :- r(X,_), s(X,_), t(X,a). q :- r(X,_), s(X,_), t(X,b). evidence(\\+r(1,1))."},
+                            {true, "p(X) :- r(X,_), s(X,_). p(X) :- k(X), Y is X mod 40 + 1, p(Y), t(X,a). q :- p(1)."},
+                            {false, "q :- k(X), j(Y), (r(X,Y), s(X,Y) ; \\+r(X,Y), \\+s(X,Y), \\+u(X,Y))."}}) {
+    const Seen seen = seen_of(facts + variant.rules);
+    EXPECT_EQ(seen.has_fired("read-once-parts"), variant.fires) << variant.rules << seen.error;
+    EXPECT_TRUE(agree(seen.answers, seen_of(facts + variant.rules, {"read-once-parts"}).answers)) << variant.rules;
+  }
+}
+
 TEST(FactoredCubes, AreTheSameFormula) {
   Dice dice(1);
   std::string digits =

@@ -5,6 +5,7 @@
 #include "base/pass_list.hpp"
 #include "factor_cubes.hpp"
 #include "ground/inspection.hpp"
+#include "read_once.hpp"
 
 namespace haply {
 
@@ -35,8 +36,9 @@ Problem simplify(const Problem& problem, Preserving preserving, Budget& budget) 
     if (checks_stages()) check_problem(tidy, true);
     return tidy;
   };
-  const std::optional<Problem> factored = factor_cubes(problem, budget);
-  Problem simple = tidied(factored ? *factored : problem);
+  std::optional<Problem> smaller = factor_cubes(problem, budget);
+  if (!smaller && preserving == Preserving::Answers) smaller = weigh_read_once_parts(problem, budget);
+  Problem simple = tidied(smaller ? *smaller : problem);
   Recursion recursion(simple.program);
   for (const SimplifyingPass& pass : kSimplifyingPasses) {
     if (recursion.worst() == Recursion::Kind::None) break;

@@ -156,7 +156,7 @@ bool holds_list(Term term) {
 std::string Tables::describe(const Site& site) const {
   constexpr std::size_t kSamples = 4096;
   constexpr std::size_t kMany = 1000;
-  constexpr std::size_t kManyPerAnswer = 20;
+  constexpr std::size_t kManyPerAnswer = 200;
   if (ground_.rule_count() > kMany + kManyPerAnswer * answers_.size() && site.position != kNowhere) {
     return fmt::format(
         "{} ground rules for only {} answers, now in the clause of {}, which tries each combination of what its goals "

@@ -34,6 +34,7 @@ class JoinSplitter {
     *first = book_.fold(body_.predicate, best->shared, {first, end}, body_.clause.position);
     best->goals.erase(first + 1, end);
     body_.goals = std::move(best->goals);
+    has_split_ = true;
     return true;
   }
 
@@ -91,7 +92,14 @@ class JoinSplitter {
       }
       seen.add(own);
     }
-    return branches_inside && branches_outside;
+    // Once a rule is split, its last projections complete the plan, so that no literal stands in many of its rules.
+    const auto has_all_shared = [&](Term goal) {
+      const auto is_in_goal = [&](Term variable) { return book_.mentions(goal, variable); };
+      return body_.may_branch(goal) && std::ranges::all_of(group.shared, is_in_goal);
+    };
+    const bool completes_plan = has_split_ && group.members().size() < group.goals.size() &&
+                                std::ranges::any_of(group.members(), has_all_shared);
+    return branches_inside && (branches_outside || completes_plan);
   }
 
   /// Whether one goal has all that the group binds for others, so that its table is no larger than that goal's.
@@ -111,6 +119,7 @@ class JoinSplitter {
   Body& body_;
   RuleBook& book_;
   std::optional<Flow> flow_;
+  bool has_split_ = false;
 };
 
 }  // namespace
