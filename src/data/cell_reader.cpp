@@ -84,8 +84,8 @@ char CellReader::decimal_mark(const RowReader& row, std::size_t column) {
 
 std::optional<Numeral> CellReader::numeral_at(const RowReader& row, std::size_t column) {
   const std::string_view text = row.fields()[column].text;
-  const std::optional<Numeral> pointed = read_numeral(text, '.');
-  const std::optional<Numeral> other = read_numeral(text, ',');
+  std::optional<Numeral> pointed = read_numeral(text, '.');
+  std::optional<Numeral> other = read_numeral(text, ',');
   if (pointed && other) return pointed->value == other->value || decimal_mark(row, column) == '.' ? pointed : other;
   if (!other) return pointed;
   const bool is_plain = layout_.separator != ',' && contains(text, ',');

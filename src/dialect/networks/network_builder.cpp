@@ -253,6 +253,7 @@ void NetworkBuilder::require_no_cycle() const {
     std::vector<Id> members(components[id].begin(), components[id].end());
     std::ranges::sort(members);
     std::vector<std::string_view> names;
+    names.reserve(members.size());
     for (const Id member : members)
       names.emplace_back(names.size() < kMostShown ? std::string_view(name(member)) : "...");
     names.resize(std::min(names.size(), kMostShown + 1));
