@@ -119,6 +119,7 @@ class ExplanationGraph {
     const Id table = nodes_[atoms[0]].table;
     if (table != kNone && std::ranges::all_of(atoms, [&](Id atom) { return nodes_[atom].table == table; })) return true;
     std::vector<Id> outcomes;
+    outcomes.reserve(atoms.size());
     for (const Id atom : atoms) outcomes.push_back(nodes_[atom].first_outcome);
     sort_unique(outcomes);
     return outcomes.size() == atoms.size() && outcomes.back() != kNone &&

@@ -66,9 +66,9 @@ bool look_up_items(Machine& m, Arguments a) {
   std::span<const Term> found = a[0][0].arguments();
   if (a[1].is_atom()) found = {};
   if (a[1].is_small_integer()) {
-    const auto range = std::ranges::equal_range(found, a[1].small_integer(), {},
-                                                [](Term item) { return key_of(item.follow()).small_integer(); });
-    found = {range.begin(), range.end()};
+    const auto key = [](Term item) { return key_of(item.follow()).small_integer(); };
+    found = {std::ranges::lower_bound(found, a[1].small_integer(), {}, key),
+             std::ranges::upper_bound(found, a[1].small_integer(), {}, key)};
   }
   return m.unify(a[2], m.heap.list(found, a[0][1]));
 }
