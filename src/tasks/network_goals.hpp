@@ -32,11 +32,8 @@ class Networks {
 /// What turns the probability of evidence into its weight: 1 unless the model has a Markov network.
 Real network_scale(const Program& program);
 
-/// All that `do` forces. A variable in one state is in no other, and one of two states that is ruled out leaves the
-/// other.
-///
-/// A variable is one that a network declares, or a set of atoms that differ in their last argument alone and have no
-/// clauses but annotated disjunctions over that set whose labels sum to 1. In cplint's files `do` forces one atom.
+/// All that `do` forces. A variable of a network in one state is in no other, and one of two states that is ruled out
+/// leaves the other. Any other atom is forced alone.
 std::vector<std::pair<Term, bool>> forced_by(Engine& engine, const Networks& networks, Term atom, bool value,
                                              Position position);
 

@@ -106,7 +106,6 @@ class Instantiator {
   }
 
   Instances run() {
-    for (const auto& [forced, value] : interventions_) force_other_states(forced, value);
     for (const auto& [text, value] : forced_) {
       if (value) result_.rules.push_back({.head = atom(text)});
     }
@@ -147,43 +146,7 @@ class Instantiator {
       return;
     }
     const bool value = !literal[0].is("\\+", 1);
-    interventions_.emplace_back(value ? literal[0] : literal[0][0], value);
-    force(interventions_.back().first, value);
-  }
-
-  /// Atoms that differ in their last argument alone, and have only clauses that pick exactly one of them, are states.
-  void force_other_states(const Term& forced, bool value) {
-    const auto stem = [](Term atom) {
-      if (!atom.arguments.empty()) atom.arguments.back() = Term{"state"};
-      return atom;
-    };
-    std::map<std::string, Term> states;
-    for (const Clause& clause : clauses_) {
-      const auto is_state = [&](const Term& head) {
-        Bindings bindings;
-        return head.is("\\+", 1) ? functor_of(head[0]) == functor_of(forced)
-                                 : match(stem(head), stem(forced), bindings);
-      };
-      if (std::ranges::none_of(clause.heads, is_state)) continue;
-      if (forced.arguments.empty() || clause.labels.size() < 2) return;
-      Rational sum = 0;
-      for (std::size_t i = 0; i < clause.heads.size(); ++i) {
-        const Term& head = clause.heads[i];
-        if (stem(head).text() != stem(clause.heads[0]).text() || head.is("\\+", 1) ||
-            !is_ground(head.arguments.back()) || !is_ground(clause.labels[i]) || clause.labels[i].name == "?")
-          return;
-        sum += value_of(clause.labels[i]);
-        Term state = forced;
-        state.arguments.back() = head.arguments.back();
-        states.emplace(state.text(), state);
-      }
-      if (sum != 1) return;
-    }
-    if (states.erase(forced.text()) == 0 || (!value && states.size() != 1)) return;
-    for (const auto& [text, state] : states) force(state, !value);
-  }
-
-  void force(const Term& forced, bool value) {
+    const Term& forced = value ? literal[0] : literal[0][0];
     if (forced_.try_emplace(forced.text(), value).first->second != value) throw OutOfReach("forced both ways");
     if (value) note_possible(forced);
   }
@@ -347,7 +310,6 @@ class Instantiator {
   std::vector<Clause> clauses_;
   std::vector<Term> queries_;
   Term evidence_{"true"};
-  std::vector<std::pair<Term, bool>> interventions_;
   std::map<std::string, bool> forced_;
   std::map<std::string, std::vector<Term>> possible_;  ///< By functor.
   std::set<std::string> known_;

@@ -258,20 +258,9 @@ def test_ruling_a_state_out(haply):
     assert "which state" in haply.error("n.uai", "-e", "do(\\+v0(1))")["message"]
 
 
-@pytest.mark.parametrize(
-    ("name", "clauses", "other"),
-    [
-        ("m.pl", "0.25::w(D,sun); 0.75::w(D,rain).", 0),
-        ("m.pl", "0.25::w(1,sun); 0.75::w(1,rain). w(2,fog).", 0),
-        ("m.pl", "0.25::w(1,sun); 0.5::w(1,rain).", 0.5),
-        ("m.pl", "0.25::w(1,sun); 0.75::w(1,rain). w(1,fog).", 0.75),
-        ("m.pl", "0.25::w(1,sun); 0.75::w(1,rain). w(_,X) :- X = fog.", 0.75),
-        ("m.pl", "0.25::w(1,sun); 0.5::w(1,rain); 0.25::w(2,fog).", 0.5),
-        ("m.cpl", "w(1,sun):0.25; w(1,rain):0.75.", 0.75),
-    ],
-)
-def test_do_rules_out_other_atoms_only_if_they_are_states(haply, name, clauses, other):
-    assert haply.answers(haply.write(name, clauses), "-e", "do(w(1,sun))", "-q", "w(1,rain)") == {"w(1,rain)": other}
+def test_do_forces_one_atom_outside_a_network(haply):
+    model = haply.write("m.pl", "0.25::w(sun); 0.75::w(rain).")
+    assert haply.answers(model, "-e", "do(w(sun))", "-q", "w(rain)") == {"w(rain)": 0.75}
 
 
 @pytest.mark.parametrize(

@@ -5,7 +5,7 @@
 namespace haply {
 namespace {
 
-constexpr double kWorkPerStep = 40;
+constexpr double kWorkPerJoin = 40;
 constexpr std::size_t kPartnersTried = 6;
 
 class Scheduler {
@@ -85,7 +85,7 @@ class Scheduler {
     schedule_.scopes.close();
     schedule_.steps.push_back({left, right});
     rows_.push_back(std::min(pairs, states_of(schedule_.scopes[result])));
-    schedule_.cost += kWorkPerStep + pairs * model_.work_per_pair + rows_.back() * model_.work_per_row;
+    schedule_.cost += kWorkPerJoin + pairs * model_.work_per_pair + rows_.back() * model_.work_per_row;
     schedule_.width = std::max(schedule_.width, size_of(joint_));
     if (pairs > most_pairs_ && !joint_.empty())
       std::tie(most_pairs_, schedule_.bottleneck) = std::pair(pairs, joint_.back());

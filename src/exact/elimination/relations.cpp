@@ -3,11 +3,11 @@
 namespace haply {
 namespace {
 
-using Slots = Reachability::Slots;
+using Slots = ReachabilityRelation::Slots;
 
 Slots bit(Id slot) { return static_cast<Slots>(1 << slot); }
 constexpr auto kBits = [] {
-  std::array<Slots, Reachability::kSlots> bits{};
+  std::array<Slots, ReachabilityRelation::kSlots> bits{};
   for (Id slot = 0; slot < bits.size(); ++slot) bits[slot] = static_cast<Slots>(1 << slot);
   return bits;
 }();
@@ -16,12 +16,12 @@ Slots only_if(bool condition, Slots slots) { return static_cast<Slots>(-static_c
 
 }  // namespace
 
-bool Reachability::mark(State& state, Slots& marks, Id slot) {
+bool ReachabilityRelation::mark(State& state, Slots& marks, Id slot) {
   marks |= bit(slot);
   return settle(state);
 }
 
-bool Reachability::link(State& state, Id head, Tails tails) {
+bool ReachabilityRelation::link(State& state, Id head, Tails tails) {
   if (head == kNone) return tails[0] != kNone && forbid(state, tails[0]);
   if (tails[0] == kNone) return mark(state, state.derived, head);
   State arc{.linked = static_cast<Slots>(bit(head) | bit(tails[0]))};
@@ -29,7 +29,7 @@ bool Reachability::link(State& state, Id head, Tails tails) {
   return join(state, arc);
 }
 
-bool Reachability::join(State& state, const State& other) {
+bool ReachabilityRelation::join(State& state, const State& other) {
   for (Id slot = 0; slot < kSlots; ++slot) state.sources[slot] |= other.sources[slot];
   for_each_bit(state.linked & other.linked, [&](Id via) {
     const Slots before = state.sources[via];
@@ -42,7 +42,7 @@ bool Reachability::join(State& state, const State& other) {
   return settle(state);
 }
 
-void Reachability::clear(State& state, Id slot) {
+void ReachabilityRelation::clear(State& state, Id slot) {
   const auto others = static_cast<Slots>(~bit(slot));
   state.sources[slot] = 0;
   for (Slots& sources : state.sources) sources &= others;
@@ -52,7 +52,7 @@ void Reachability::clear(State& state, Id slot) {
   state.linked = linked;
 }
 
-bool Reachability::settle(State& state) {
+bool ReachabilityRelation::settle(State& state) {
   Slots derived = state.derived;
   Slots underived = state.underived;
   Slots needed = state.needed;

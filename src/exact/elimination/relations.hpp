@@ -120,7 +120,7 @@ class Partition {
 };
 
 /// Where no rule has two tails, it is enough to know which atom leads to which.
-class Reachability {
+class ReachabilityRelation {
  public:
   static constexpr Id kSlots = 16;
   using Slots = std::uint16_t;

@@ -125,7 +125,7 @@ class Sparse : public Attempt {
     if (kind_ == RelationKind::Partition) start_if_fits<Partition, 1>(layout);
     if (kind_ == RelationKind::Reachability ||
         (kind_ == RelationKind::Partition && budget.shortcuts.allows("reachability-rows")))
-      start_if_fits<Reachability, 1>(layout);
+      start_if_fits<ReachabilityRelation, 1>(layout);
     if (kind_ == RelationKind::HornClauses) start_if_fits<HornClauses, 1>(layout, HornClauses(budget));
   }
 

@@ -5,7 +5,7 @@
 namespace haply {
 namespace {
 
-using Table = FactorGraph::Table;
+using FactorTable = FactorGraph::Table;
 using Rule = FactorGraph::Rule;
 
 class Pruner {
@@ -22,7 +22,7 @@ class Pruner {
   void run() {
     if (budget_.shortcuts.allows("arc-consistency")) drop_unsupported_values();
     if (contains(sizes_, Id{0})) {
-      graph_.tables = {Table()};
+      graph_.tables = {FactorTable()};
       graph_.rules.clear();
       return;
     }
@@ -31,8 +31,8 @@ class Pruner {
         if (number(variable, value) != kNone) number(variable, value) = count++;
       }
     }
-    for (Table& table : graph_.tables) renumber(table);
-    std::erase_if(graph_.tables, [](const Table& table) {
+    for (FactorTable& table : graph_.tables) renumber(table);
+    std::erase_if(graph_.tables, [](const FactorTable& table) {
       return table.scope.empty() && table.rows.size() == 1 && table.rows[0].weight == Circuit::kOne;
     });
     std::erase_if(graph_.rules, [&](Rule& rule) { return !renumber(rule); });
@@ -53,7 +53,7 @@ class Pruner {
     std::vector<bool> is_queued(all.size(), true);
     Id visit = 0;
     for (std::deque<Id> queue(all.begin(), all.end()); !queue.empty(); queue.pop_front()) {
-      Table& table = graph_.tables[queue.front()];
+      FactorTable& table = graph_.tables[queue.front()];
       drop_rows(table, ++visit);
       for (const Id variable : table.scope) {
         if (!drop_values(variable, visit)) continue;
@@ -66,7 +66,7 @@ class Pruner {
     }
     if (contains(numbers_, kNone)) budget_.shortcuts.note("arc-consistency");
     for (const auto& lost : lost_rows_) {
-      Table* const table = lost.first;
+      FactorTable* const table = lost.first;
       bool has_live_parents = true;
       graph_.decode(*table, lost.second, [&](Id variable, Id value) {
         has_live_parents &= variable == table->child || number(variable, value) != kNone;
@@ -76,7 +76,7 @@ class Pruner {
     }
   }
 
-  void drop_rows(Table& table, Id visit) {
+  void drop_rows(FactorTable& table, Id visit) {
     budget_.spend(4 + table.rows.size() * table.scope.size());
     std::erase_if(table.rows, [&](const FactorGraph::Row& row) {
       bool is_dead = false;
@@ -99,7 +99,7 @@ class Pruner {
     return sizes_[variable] < before;
   }
 
-  void renumber(Table& table) {
+  void renumber(FactorTable& table) {
     if (std::ranges::any_of(table.scope,
                             [&](Id variable) { return sizes_[variable] < graph_.variables[variable].size; })) {
       for (FactorGraph::Row& row : table.rows) {
@@ -130,7 +130,7 @@ class Pruner {
 
   void describe_variables() {
     std::vector<bool> has_rule(sizes_.size());
-    for (const Table& table : graph_.tables) {
+    for (const FactorTable& table : graph_.tables) {
       for (const Id variable : table.scope) graph_.variables[variable].is_read = true;
     }
     for (const Rule& rule : graph_.rules) {
@@ -154,7 +154,7 @@ class Pruner {
   std::vector<Id> supported_in_;
   std::vector<Id> sizes_;
   std::vector<std::size_t> places_;
-  std::vector<std::pair<Table*, std::uint64_t>> lost_rows_;  ///< Of the tables that have a child.
+  std::vector<std::pair<FactorTable*, std::uint64_t>> lost_rows_;  ///< Of the tables that have a child.
 };
 
 }  // namespace
