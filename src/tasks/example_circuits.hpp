@@ -25,7 +25,7 @@ class ExampleCircuits {
   [[nodiscard]] Id place_of(Term goal) const { return places_.find(goal.bits()); }
 
  private:
-  Tape tape_for(QueryState& state, Budget& budget) const;
+  Tape tape_for(QueryState& search, Budget& budget) const;
 
   Context& context_;
   Goals goals_;

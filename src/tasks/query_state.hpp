@@ -45,12 +45,12 @@ struct DeepeningOptions {
 };
 
 /// Grounds ever more, and gives each query more work, until `advance` has called them all done.
-/// It fills `states` as it goes, so that they are of use at a limit. The queries run on all threads.
-void deepen_until_done(Context& context, Goals goals, const DeepeningOptions& options, std::deque<QueryState>& states,
+/// It fills `searches` as it goes, so that they are of use at a limit. The queries run on all threads.
+void deepen_until_done(Context& context, Goals goals, const DeepeningOptions& options, std::deque<QueryState>& searches,
                        const std::function<void(QueryState&, double allowance, Budget&)>& advance);
 
 /// Unless that has been done. Returns whether more grounding would not change them.
-bool find_proofs(QueryState& state, const SelectionRule& rule, Budget& budget);
+bool find_proofs(QueryState& search, const SelectionRule& rule, Budget& budget);
 
 /// How many paths of a network are enough for so many proofs, or 0 if that cannot be told.
 std::size_t paths_for(const SelectionRule& rule);

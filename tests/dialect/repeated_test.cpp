@@ -114,8 +114,8 @@ TEST(ExplanationGraphs, AreUsedOnlyWhereExplanationsExcludeEachOther) {
         ":- repeated n/0. P::n :- trial_number(N), (N == 0 -> P = 0.5 ; P = 0.25). q :- n, n.",
         ":- repeated n/0. 0.5::n. 0.5::n. q :- n, n.", ":- repeated n/0. 0.5::f. 0.5::n :- f. q :- n, n.",
         ":- repeated n/0. n :- trial_number(T), select_uniform(T,[a,b],a,_), select_uniform(T,[a,b],a,_). q :- n.",
-        ":- repeated n/0, m/0. n :- trial_number(T), select_uniform(T,[a,b],a,_). "
-        "m :- trial_number(T), select_uniform(T,[a,b],a,_). q :- n, m."}) {
+        (":- repeated n/0, m/0. n :- trial_number(T), select_uniform(T,[a,b],a,_). "
+         "m :- trial_number(T), select_uniform(T,[a,b],a,_). q :- n, m.")}) {
     EXPECT_FALSE(is_explained(kTosses + rules)) << rules;
   }
 }

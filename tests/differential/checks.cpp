@@ -81,7 +81,7 @@ void Case::require_within(const haply::Inference& inference) const {
 
 haply::Limits limits() {
   haply::Limits result;
-  result.deadline = std::chrono::steady_clock::now() + std::chrono::seconds(90);
+  result.deadline = std::chrono::steady_clock::now() + std::chrono::seconds(patience_in_seconds);
   result.memory_bytes = std::size_t{6} << 30;
   result.threads = 1;
   return result;

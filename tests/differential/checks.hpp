@@ -58,7 +58,9 @@ struct Check {
 std::span<const Check> inference_checks();
 std::span<const Check> task_checks();
 
-/// One thread, and a deadline that only a hang reaches.
+/// How long one call may take. The tests leave it where only a hang reaches it.
+inline int patience_in_seconds = 120;
+/// One thread, and that deadline.
 haply::Limits limits();
 void require(bool holds, const std::string& what);
 /// Within a relative 1e-9, so that 0 must be exactly 0.

@@ -1,6 +1,8 @@
 // Programs whose meaning is what Prolog does in each world: cuts, conditions, exceptions and lists of solutions.
 #include <fmt/format.h>
 
+#include <utility>
+
 #include "generators.hpp"
 
 namespace differential {
@@ -47,6 +49,7 @@ class ControlGenerator {
                          : "reached(X) :- path(0,X).",
                "X", 0));
     predicates_.insert(predicates_.end(), 3, "reached");
+    collectable_ = predicates_;
   }
 
   void add_predicate(const std::string& name) {
@@ -63,12 +66,14 @@ class ControlGenerator {
       clauses_.push_back(expand(own + "(#).", "X", 0));
       const std::string goal =
           fmt::format(fmt::runtime(dice_.word({"{}(X)", "({}(X), ?X)", "once({}(X))", "catch({}(X), other, fail)",
-                                               "(findall(Y, {}(Y), L), length(L, X))", "(\\+ {}(#), X = 1)"})),
+                                               has_collected_ ? "{}(X)" : "(findall(Y, {}(Y), L), length(L, X))",
+                                               "(\\+ {}(#), X = 1)"})),
                       own);
       clauses_.push_back(
           expand(name + "(X) :- catch(" + goal + ", oops, " + dice_.word({"fail", "X = 0", "@X"}) + ").", "X", 1));
     }
     predicates_.insert(predicates_.end(), 2, name);
+    if (!std::exchange(has_collected_, false)) collectable_.insert(collectable_.end(), 2, name);
   }
 
   std::string generator_pattern(int depth) {
@@ -109,7 +114,22 @@ class ControlGenerator {
         {"?X", "\\+ @X", "(?X ; ?X)", "\\+ \\+ @Y", "forall(@Y, Y >= X)", "(?X -> ?X ; ?X)", "ignore(?X)"});
   }
 
+  static bool collects(const std::string& pattern) {
+    return pattern.find("all(Y") != std::string::npos || pattern.find("of(Y") != std::string::npos ||
+           pattern.find("_all(") != std::string::npos;
+  }
+
+  // Collectors do not nest: each list of the inner one is a solution for the outer, which is doubly exponential.
   std::string expand(const std::string& pattern, const std::string& variable, int depth) {
+    if (!collects(pattern)) return fill(pattern, variable, depth);
+    if (is_collecting_) return fill("&X", variable, depth);
+    is_collecting_ = has_collected_ = true;
+    std::string text = fill(pattern, variable, depth);
+    is_collecting_ = false;
+    return text;
+  }
+
+  std::string fill(const std::string& pattern, const std::string& variable, int depth) {
     const std::string fresh = std::to_string(++fresh_count_);
     const auto name_of = [&](char letter) -> std::string {
       if (letter == 'X') return variable == "#" ? std::to_string(dice_.between(1, 3)) : variable;
@@ -122,7 +142,7 @@ class ControlGenerator {
       } else if (pattern[i] == '?') {
         text += expand(test_pattern(depth), name_of(pattern[++i]), depth - 1);
       } else if (pattern[i] == '&') {
-        text += dice_.pick(predicates_);
+        text += dice_.pick(is_collecting_ ? collectable_ : predicates_);
         text += "(" + name_of(pattern[++i]) + ")";
       } else {
         text += pattern[i] == '#' ? std::to_string(dice_.between(1, 3)) : name_of(pattern[i]);
@@ -134,6 +154,9 @@ class ControlGenerator {
   Dice& dice_;
   Clauses clauses_;
   std::vector<std::string> predicates_{"n", "n", "m", "k"};
+  std::vector<std::string> collectable_ = predicates_;
+  bool is_collecting_ = false;
+  bool has_collected_ = false;
   int fresh_count_ = 0;
 };
 

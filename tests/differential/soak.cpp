@@ -24,6 +24,7 @@ int main(int count, char** words) {
   app.add_option("--disagreements", most_disagreements, "stop after so many (5)");
   app.add_option("--family", family_name, "only programs of this family");
   app.add_option("--check", check_name, "only this check");
+  app.add_option("--patience", differential::patience_in_seconds, "seconds after which a call counts as hung (120)");
   app.add_flag("--print", prints, "print each program before it runs");
   CLI11_PARSE(app, count, words);
   setenv("HAPLY_CHECK", "1", 1);  // NOLINT(concurrency-mt-unsafe)

@@ -41,7 +41,7 @@ TEST(Bisimulation, MergesOnlyLoopsThatUnfoldAlike) {
   const std::string rest = "x :- f, y, z. y :- g. y :- x. z :- h. z :- x, g. both :- a, \\+x. query(both). query(x).";
   EXPECT_TRUE(check_by_reference(first + "x :- e. " + rest).contains("bisimulation"));
   for (const char* edit : {"x :- h. ", "x :- e, g. ", "x :- e. y :- h. ", "x :- \\+e. "})
-    check_by_reference(first + edit + rest);
+    check_by_reference(std::string(first).append(edit).append(rest));
 }
 
 TEST(OppositeArcs, AreTiedOnlyIfTheirFactsAreEqualAndPrivate) {

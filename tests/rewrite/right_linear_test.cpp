@@ -31,8 +31,8 @@ TEST(RightLinearFactoring, ServesAllTargetsOfOneSource) {
              "p(X,X). p(X,Y) :- X \\== Y, e(X,Z), p(Z,Y). query(p(1,_)).",
              "p(X,X). p(X,Y) :- e(X,Z), \\+mark(Z), p(Z,Y). p(X,Y) :- e(Z,X), p(Z,Y). query(p(1,_)).",
              "0.5::p(X,Y) :- e(X,Y), mark(Y). p(4,home). p(X,Y) :- e(X,Z), p(Z,Y). q(Y) :- p(1,Y). query(q(_)).",
-             "p(X,Y,a) :- e(X,Y). p(2,2,b). p(X,Y,K) :- e(X,Z), p(Z,Y,K). p(3,Y,K) :- p(1,Y,K). q(Y,K) :- p(1,Y,K). "
-             "query(q(_,_)).",
+             ("p(X,Y,a) :- e(X,Y). p(2,2,b). p(X,Y,K) :- e(X,Z), p(Z,Y,K). p(3,Y,K) :- p(1,Y,K). q(Y,K) :- p(1,Y,K). "
+              "query(q(_,_))."),
          }) {
       EXPECT_TRUE(is_factored(arcs + rules)) << rules;
     }

@@ -170,6 +170,7 @@ void Weighting::pick_switches(Observation& observation, const std::vector<Id>& f
     }
   }
   std::vector<const Uses*> candidates;
+  candidates.reserve(unread.size());
   for (const auto& [choice, uses] : unread) candidates.push_back(&uses);
   std::ranges::stable_sort(candidates, {},
                            [](const Uses* uses) { return std::pair(uses->places.size(), uses->weight); });

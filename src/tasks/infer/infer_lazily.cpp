@@ -57,6 +57,7 @@ class LazyThreads {
     });
     estimates.of_queries = select(estimates.of_queries, order);
     std::vector<Subject> subjects;
+    subjects.reserve(order.size());
     for (const Id id : order) subjects.push_back(goals_.queries[instances_[id].query]);
     Inference inference{.evidence = estimates.tally.weight / static_cast<double>(estimates.tally.tried)};
     add_estimates(context_, subjects, estimates, sampler.method, stopping.confidence, inference);
