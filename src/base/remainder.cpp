@@ -1,5 +1,6 @@
 #include "remainder.hpp"
 
+#include <algorithm>
 #include <array>
 #include <cfloat>
 #include <charconv>
@@ -41,7 +42,8 @@ double remainder_of(std::span<const double> labels) {
   long double total = 0;
   for (const double label : labels) total += label;
   // Far from 1, the rounding of the labels is below 1e-12 of the result.
-  if (!(std::abs(1 - total) < 1e-3L)) return static_cast<double>(1 - total);
+  const bool are_probabilities = std::ranges::all_of(labels, [](double label) { return label >= 0; });
+  if (!are_probabilities || !(std::abs(1 - total) < 1e-3L)) return static_cast<double>(1 - total);
   Fixed left = shortest_decimal(1).units;
   double rounding = 0;
   for (const double label : labels) {

@@ -20,7 +20,10 @@ double Race::share_of(const Entry& entry) const {
   constexpr double kLongWait = 1e7;
   const double least = estimate();
   if (entry.is_fallback && &entry == &entries_.front()) return 1;
-  if (entry.is_fallback) return entries_.front().attempt->waits() && least > kLongWait ? kOutsiderShare : 0;
+  if (entry.is_fallback) {
+    const Entry& first = entries_.front();
+    return (first.attempt->waits() ? least : first.work) > kLongWait ? kOutsiderShare : 0;
+  }
   return entry.attempt->waits() || entry.attempt->estimate() <= least || least > kMinutesOfWork ? 1 : kOutsiderShare;
 }
 

@@ -20,7 +20,7 @@ class Race : public Attempt {
   void add(std::unique_ptr<Attempt> attempt, std::string_view shortcut = {}) {
     entries_.push_back({std::move(attempt), shortcut, false});
   }
-  /// It starts only when all others have dropped out, or wait for a very long turn.
+  /// It starts only when all others have dropped out, or take very long.
   void add_fallback(std::unique_ptr<Attempt> attempt) { entries_.push_back({std::move(attempt), {}, true}); }
 
   Marginals run(Turn& turn) override;

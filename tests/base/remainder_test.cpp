@@ -25,6 +25,11 @@ TEST(Remainder, IsZeroWhereOnlyRoundingMissesOne) {
   for (const int count : {3, 6, 7, 49, 1000}) EXPECT_EQ(left_by(std::vector(count, 1.0 / count)), 0) << count;
 }
 
+TEST(Remainder, IsTheComplementInASemiring) {
+  Model model = model_of("0.3::a; 0.699999999999999::b. none :- \\+a, \\+b. query(none).");
+  EXPECT_DOUBLE_EQ(model.weigh({.semiring = "maxproduct"}).answers.at(0).number.value_or(0), 1e-15);
+}
+
 TEST(Remainder, IsAnOutcomeOfItsOwn) {
   EXPECT_TRUE(agree(answers_of("0.7::a; 0.2999999999998::b. none :- \\+a, \\+b. query(none)."), {{"none", 2e-13}}));
   EXPECT_TRUE(agree(answers_of("1/3::a; 1/3::b; 1/3::c. none :- \\+a, \\+b, \\+c. query(none)."), {{"none", 0}}));

@@ -1,5 +1,6 @@
 #include "matcher.hpp"
 
+#include "base/remainder.hpp"
 #include "circuit/marginals.hpp"
 #include "proofs/proof_diagram.hpp"
 
@@ -107,7 +108,8 @@ double Matcher::success_probability(const Pattern& pattern, std::span<const Matc
       if (probability == 1) continue;
       const auto [choice, is_new] =
           facts.insert(pair_key(pattern.literals[i].relation, relation.source(match.rows[i])));
-      if (is_new) own.add_choice(std::array{Outcome{{}, probability}, Outcome{{}, 1 - probability}}, kNowhere);
+      if (is_new)
+        own.add_choice(std::array{Outcome{{}, probability}, Outcome{{}, remainder_of(probability)}}, kNowhere);
       proof.literals.push_back(Literal::of(own.choice(choice).first_outcome));
     }
   }

@@ -5,6 +5,7 @@
 
 #include <map>
 
+#include "base/remainder.hpp"
 #include "exact/diagrams/bdd.hpp"
 
 namespace haply {
@@ -19,7 +20,7 @@ class Probability : public SemiringOf<Real> {
   Weight plus(const Weight& a, const Weight& b) override { return maximises_ ? std::max(of(a), of(b)) : of(a) + of(b); }
   Weight times(const Weight& a, const Weight& b) override { return of(a) * of(b); }
   Weight weight(const Label& label) override { return Real(probability_of(label)); }
-  Weight complement(const Label& label, const Weight&) override { return Real(1 - probability_of(label)); }
+  Weight complement(const Label& label, const Weight&) override { return Real(remainder_of(probability_of(label))); }
   std::string text(const Weight& weight) override { return of(weight).to_string(); }
   bool is_idempotent() override { return maximises_; }
   bool is_complementary() override { return !maximises_; }

@@ -2,6 +2,7 @@
 
 #include <charconv>
 
+#include "base/remainder.hpp"
 #include "exact/inference.hpp"
 #include "grounder/deepening.hpp"
 #include "program/transaction.hpp"
@@ -58,10 +59,13 @@ std::vector<Semiring::Weight> weights_of(Engine& engine, Grounding& grounding, S
     const auto [first, count, origin] = ground.choice(choice);
     Label sum;
     Semiring::Weight total;
+    std::vector<double> numbers;
     try {
       for (Id outcome = first; outcome < first + count; ++outcome) {
         const Atom& atom = ground.atom(outcome);
         if (!atom.name) {
+          // A sum that is close to 1 must be rounded only once, or its complement loses digits.
+          if (sum.number && std::abs(*sum.number - 1) < 1e-3) sum.number = 1 - remainder_of(numbers);
           weights[outcome] = semiring.complement(sum, total);
           continue;
         }
@@ -69,6 +73,7 @@ std::vector<Semiring::Weight> weights_of(Engine& engine, Grounding& grounding, S
             grounding.sources[outcome].label ? grounding.sources[outcome].label : program.store.real(atom.weight);
         const Label label{program.write(term), program.write(atom.name), engine.calculator.value_if_any(term)};
         weights[outcome] = semiring.weight(label);
+        numbers.push_back(label.number.value_or(0));
         total = outcome == first ? weights[outcome] : semiring.plus(total, weights[outcome]);
         const std::optional<double> number =
             sum.number && label.number ? std::optional(*sum.number + *label.number) : std::nullopt;
