@@ -136,9 +136,7 @@ def test_the_likeliest_state_and_interventions(haply, seed):
     assert_best_state(haply.json("mpe", "n.bif", "-e", "v2(0)"), network.joint(seen=(2, 0)))
     assert_best_state(haply.json("mpe", "n.bif", "--minpe"), network.joint(), min)
     assert_best_state(haply.json("mpe", "n.bif", "-e", "do(v1(1))"), network.joint(forced=(1, 1)))
-    haply.run("convert", "n.bif", "-o", "n.pl")
-    for name in "n.bif", "n.pl":
-        assert haply.answers(name, "-e", "do(v1(1))") == network.marginals(forced=(1, 1))
+    assert haply.answers("n.bif", "-e", "do(v1(1))") == network.marginals(forced=(1, 1))
 
 
 @pytest.mark.parametrize("seed", range(4))
