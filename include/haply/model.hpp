@@ -55,7 +55,7 @@ struct ModelOptions {
   std::function<void(const std::filesystem::path& path)> on_python_module;
   /// Shortcuts to switch off: names of `shortcuts()`, or "all". Answers stay the same.
   std::vector<std::string> without;
-  /// Intermediate forms to print: "program", "ground", "simplified", "factors", "decomposition" or "circuit".
+  /// Intermediate forms to print: program, rewritten, ground, simplified, factors, decomposition or circuit.
   std::vector<std::string> show;
   std::function<void(std::string_view form, std::string_view text)> on_show;  ///< Each time that one is made.
   TableFormat table_format;                                                   ///< Of all tables.

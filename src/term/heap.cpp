@@ -14,6 +14,11 @@ namespace {
 
 constexpr std::size_t kSmallestCapacity = std::size_t{1} << 23;
 
+// A tag is three bits of the word, and the quick tests of a term's kind are tests of their range.
+static_assert(static_cast<int>(Term::Tag::Reference) == 0 && static_cast<int>(Term::Tag::Compound) == 1);
+static_assert(static_cast<int>(Term::Tag::Numbered) == 4,
+              "the three kinds of compound come before it, and atomic terms after");
+
 bool points_into_heap(Term term) { return term.tag() <= Term::Tag::Compound; }
 
 /// The term as it must read once the cells at and above `origin` have moved to `target`.
