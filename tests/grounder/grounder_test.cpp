@@ -35,6 +35,14 @@ TEST(OpenQueries, LeaveGroundOnesAlone) {
   EXPECT_EQ(answers_of(model + "query(p(a)). query(p(_)).").at("p(a)"), 1);
 }
 
+TEST(OpenQueries, AreNotMiscountedOneWorldAtATime) {
+  const InferOptions sampled{.method = Method::MonteCarlo, .samples = 64};
+  const std::string model = "p(_). 0.5::p(a). n :- write(''). query(n). ";
+  EXPECT_THROW(answers_of(model + "query(p(_)).", sampled), Error);
+  EXPECT_EQ(answers_of(model + "query(p(_)). query(p(a)).", sampled).at("p(a)"), 1);
+  EXPECT_EQ(answers_of(model + "query(s(_)). query(s(a)). s(X) :- var(X), X = a.", sampled).at("s(a)"), 0);
+}
+
 TEST(Interventions, LeaveTheOtherProofsTheirNumberAndOrder) {
   const std::string model =
       "0.5::a. p(1) :- a. p(2). p(3). p(3). p(1). p(4). evidence(do(p(3))). evidence(do(\\+p(4))). ";

@@ -38,8 +38,34 @@ Id LazySampling::number_of(Term instance, Id query) {
   if (is_new) {
     instances_.push_back({instance, queries_[query].subject.position});
     queries_of_instances_.push_back(query);
+    has_open_instance_ = has_open_instance_ || !instance.is_constant();
+    if (has_open_instance_) require_apart_from_others(number);
   }
   return number;
+}
+
+bool LazySampling::is_asked(Id instance) const {
+  return queries_[queries_of_instances_[instance]].subject.term.is_constant();
+}
+
+// `p(a)` holds where `p(_)` does, but the worlds before it was first met have not counted it.
+void LazySampling::require_apart_from_others(Id instance) {
+  Heap& heap = machine_.heap;
+  Program& program = engine_.program;
+  for (Id other = 0; other < instance; ++other, engine_.budget.spend(8)) {
+    if (is_asked(other)) continue;
+    const Heap::Checkpoint start = heap.checkpoint();
+    const Term both = heap.instantiate(instances_[instance].term);
+    const Term common =
+        heap.unify(both, heap.instantiate(instances_[other].term)) ? program.store.intern(both) : Term();
+    heap.restore(start);
+    if (common != instances_[instance].term && common != instances_[other].term) continue;
+    program.fail(
+        ErrorKind::NonGround, instances_[instance].position,
+        fmt::format("this program is sampled one world at a time, so of its answers {} and {} neither may be an "
+                    "instance of the other; bind their variables, or add a query for the ground one",
+                    program.show(instances_[other].term), program.show(instances_[instance].term)));
+  }
 }
 
 // Only a loop through negation leaves a condition on an answer.
@@ -65,8 +91,11 @@ bool LazySampling::draw(std::uint64_t number) {
   holding_.clear();
   for (Id query = 0; query < queries_.size(); ++query) {
     const Term asked = queries_[query].subject.term;
-    for (const Solution& solution : solve(queries_[query]))
-      holding_.push_back(number_of(asked.is_constant() ? asked : solution.instance, query));
+    for (const Solution& solution : solve(queries_[query])) {
+      const Id number = number_of(asked.is_constant() ? asked : solution.instance, query);
+      // A ground query has its own answer, whatever another query gives.
+      if (asked.is_constant() || !is_asked(number)) holding_.push_back(number);
+    }
   }
   sort_unique(holding_);
   if (!world_.is_previous_wanted) return true;

@@ -33,6 +33,9 @@ class LazySampling {
 
   Call call_of(const Subject& subject);
   Id number_of(Term instance, Id query);
+  /// Whether an instance is itself a query.
+  [[nodiscard]] bool is_asked(Id instance) const;
+  void require_apart_from_others(Id instance);
   std::vector<Solution> solve(const Call& call);
 
   Engine& engine_;
@@ -47,6 +50,7 @@ class LazySampling {
   std::vector<Subject> instances_;
   std::vector<Id> queries_of_instances_;
   std::vector<Id> holding_;
+  bool has_open_instance_ = false;
 };
 
 /// Nothing if the goals need lazy sampling: grounding is refused, has side effects, or goes on for too long.
