@@ -49,7 +49,8 @@ void declare_common(Options& options, Arguments& a) {
   options.number("--threads", "N", a.threads, "use so many (all cores); results stay the same");
   options.number("--seed", "N", a.seed, "for the methods that sample");
   options.texts("--without", "NAME", a.model.without, "switch a shortcut off, or all of them");
-  options.texts("--show", "FORM", a.model.show, "print program, rewritten, ground, simplified, factors, decomposition or circuit");
+  options.texts("--show", "FORM", a.model.show,
+                "print program, rewritten, ground, simplified, factors, decomposition or circuit");
   options.flag("--stats", a.shows_stats, "time, sizes and method of each stage");
   options.flag("-v,--verbose", a.is_verbose, "");
   options.ignore("--propagate-evidence,--dont-propagate-evidence,--propagate-weights,-T,--full-trace,--debug");

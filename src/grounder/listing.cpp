@@ -13,7 +13,7 @@ Listing::Listing(Program& program, const Grounding& grounding)
   for (Id i = 0; i < grounding.queries.size(); ++i)
     queries_.push_back(name_subject(grounding.queries[i].term, problem_.queries[i]));
   for (Id i = 0; i < grounding.evidence.size(); ++i)
-    evidence_.push_back(name_subject(grounding.evidence[i].term, problem_.evidence[i]));
+    evidence_.push_back(name_subject(grounding.evidence[i].term, problem_.evidence[i], true));
   for (const bool is_outcome : {false, true}) {
     for (Id atom = 1; atom < ground_.atom_count(); ++atom) {
       if (!names_[atom] && ground_.atom(atom).is_outcome() == is_outcome) name_atom(atom);
@@ -31,13 +31,17 @@ bool Listing::can_define(Term name) const {
                               is);
 }
 
-Term Listing::name_subject(Term subject, Literal literal) {
+Term Listing::name_subject(Term subject, Literal literal, bool is_evidence) {
   const bool is_negated = subject.is(sym::kNot, 1) && subject[0].is_constant();
   Term name = is_negated ? subject[0] : subject;
   literal = literal.negated_if(is_negated);
   if (!can_define(name) || (!name.is_constant() && !literal.is_constant()))
     name = program_.store.compound("goal", {program_.store.atom(program_.write(name))});
+  // In Prolog, a ground call may hold elsewhere than the same instance of a query with variables does.
+  if (const Id place = taken_.find(name.bits()); is_evidence && place != kNone && subject_literals_[place] != literal)
+    name = program_.store.compound("observed", {Term::integer(size_of(evidence_) + 1), name});
   if (taken_.insert(name.bits()).second) {
+    subject_literals_.push_back(literal);
     literal.negated() || names_[literal.atom()] ? aliases_.push_back({name, literal})
                                                 : void(names_[literal.atom()] = name);
   }

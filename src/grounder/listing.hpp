@@ -28,7 +28,7 @@ class Listing {
   };
 
   [[nodiscard]] bool can_define(Term name) const;
-  Term name_subject(Term subject, Literal literal);
+  Term name_subject(Term subject, Literal literal, bool is_evidence = false);
   void name_atom(Id atom);
   [[nodiscard]] std::string text_of(Term term) const;
   [[nodiscard]] std::string text_of(Literal literal) const;
@@ -39,6 +39,7 @@ class Listing {
   const GroundProgram& ground_;
   std::vector<Term> names_;  ///< No two atoms have the same.
   KeyNumbering taken_;
+  std::vector<Literal> subject_literals_;  ///< By their names' places in `taken_`.
   std::vector<Alias> aliases_;
   std::vector<Term> queries_;
   std::vector<Term> evidence_;

@@ -12,7 +12,8 @@ namespace {
 
 /// On a machine that has 1,024,000 bytes available, and these files.
 std::size_t free_memory_with(std::map<std::string, std::string> files) {
-  const std::filesystem::path root = std::filesystem::temp_directory_path() / ("haply-groups-" + std::to_string(getpid()));
+  const std::filesystem::path root =
+      std::filesystem::temp_directory_path() / ("haply-groups-" + std::to_string(getpid()));
   files.emplace("proc/meminfo", "MemTotal: 9000 kB\nMemAvailable: 1000 kB\n");
   for (const auto& [name, text] : files) {
     std::filesystem::create_directories((root / name).parent_path());

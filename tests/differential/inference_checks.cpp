@@ -24,8 +24,9 @@ bool behaves_exactly(Case& program, haply::Model& model, haply::Strategy strateg
     program.require_exact(inference);
     require_close(inference.evidence.to_double(), program.evidence, "the evidence");
   } catch (const haply::Error& error) {
-    const bool is_deserved = (error.kind() == haply::ErrorKind::NegativeCycle && (program.is_undefined || program.evidence == 0)) ||
-                             (error.kind() == haply::ErrorKind::InconsistentEvidence && program.evidence == 0);
+    const bool is_deserved =
+        (error.kind() == haply::ErrorKind::NegativeCycle && (program.is_undefined || program.evidence == 0)) ||
+        (error.kind() == haply::ErrorKind::InconsistentEvidence && program.evidence == 0);
     if (!is_deserved) throw;
   }
   return true;

@@ -195,6 +195,8 @@ bool check_network(Case& program, Dice& /*dice*/) {
   if (!program.has_answers || program.worlds.has_evidence || program.worlds.has_negation || program.is_procedural)
     return false;
   const std::string network = program.model().bayesian_network({.format = haply::NetworkFormat::Hugin}, limits());
+  // Unrolled nonlinear loops make large networks that are hard in themselves.
+  if (std::ranges::count(network, '{') > 200) return false;
   haply::ModelOptions options;
   options.dialect = haply::Dialect::Hugin;
   haply::Model model(options);
@@ -286,6 +288,10 @@ bool check_generalize(Case& program, Dice& dice) {
                         program.text.find(",X).\n") == std::string::npos;
   if (!is_plain || program.probability(query) == 0 || !query.starts_with("p(")) return false;
   const std::string model = without_lines(program.text, {"query"});
+  // Only predicates of facts alone are operational.
+  for (const std::string_view head : {"e(X,Y) :-", "f(X,Y) :-", "e(X,X).", "f(X,X).", "e(X,X) :-", "f(X,X) :-"}) {
+    if (model.find(head) != std::string::npos) return false;
+  }
   const haply::Generalized found = program.load(model + "positive(" + query + ").\n").generalize({}, limits());
   const auto is_example = [&](const haply::RankedInstance& instance) { return without_blanks(instance.goal) == query; };
   require(std::ranges::any_of(found.instances, is_example), "the explanation does not cover its example");

@@ -43,6 +43,12 @@ TEST(OpenQueries, AreNotMiscountedOneWorldAtATime) {
   EXPECT_EQ(answers_of(model + "query(s(_)). query(s(a)). s(X) :- var(X), X = a.", sampled).at("s(a)"), 0);
 }
 
+TEST(OpenQueries, DoNotStandInForEvidenceInTheGroundProgram) {
+  Model model =
+      model_of("0.25::b. 0.5::n(3). p(1) :- b. p(X) :- \\+b, (n(X) -> true ; X = 2). query(p(_)). evidence(\\+p(2)).");
+  EXPECT_EQ(answers_of(model.ground()).at("p(1)"), 1);
+}
+
 TEST(Interventions, LeaveTheOtherProofsTheirNumberAndOrder) {
   const std::string model =
       "0.5::a. p(1) :- a. p(2). p(3). p(3). p(1). p(4). evidence(do(p(3))). evidence(do(\\+p(4))). ";

@@ -44,8 +44,8 @@ bool close_bag(Machine& m, Arguments a) {
 }
 
 /// Gives a SubsetTree as `IfTrue-IfFalse`, with `[]` for a missing child, or fails.
-/// Shortcut "possible-subsets". Condition: the items' atoms have all their rules, so a set that no world has now has none
-/// later. A world counts whatever its weight, since weights may change.
+/// Shortcut "possible-subsets". Condition: the items' atoms have all their rules, so a set that no world has now has
+/// none later. A world counts whatever its weight, since weights may change.
 bool subset_tree(Machine& m, Arguments a) {
   // Where contradictions are kept, a loop through negation may not have all its rules yet.
   if (m.assumptions.keeps_contradictions()) return false;

@@ -39,6 +39,9 @@ sometimes(_) :- late, throw(oops).
 round(1).
 round(X) :- round(Y), open(east), X is Y + 1.
 round(_) :- throw(oops).
+%= 1 catch((catch(member(X, [1,2]), inner, true), X == 1, throw(inner)), inner, Y = outer), Y == outer
+%= 1 findall(X, catch((catch((true ; true), other, true), (X = 1 ; fail)), _, true), [1,1])
+%= 1 catch((catch(catch((true ; true), other, true), ball, fail), throw(ball)), ball, true)
 %= 0.6 catch(exit(_), no_more(_), fail)
 %= 0.2 catch(outer(X), no_more(_), fail), X == west
 %= 0.1 findall(X, catch(outer(X), no_more(_), X = none), [east,west,none])
