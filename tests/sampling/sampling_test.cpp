@@ -97,7 +97,9 @@ TEST(Intervals, HoldUnderRareEvidence) {
       EXPECT_GT(estimates.effective_samples, 20);
       for (std::size_t i = 0; i < estimates.of_queries.size(); ++i)
         coverage.add(estimates.of_queries[i].lower, estimates.of_queries[i].upper, exact.answers[i].value.to_double());
-      EXPECT_NEAR((sampling.evidence(estimates.tally) / exact.evidence).to_double(), 1, 0.25);
+      // As few as 20 effective samples give it a standard error of over a fifth.
+      const double tolerance = way == Conditioning::Circuit ? 1e-9 : 0.5;
+      EXPECT_NEAR((sampling.evidence(estimates.tally) / exact.evidence).to_double(), 1, tolerance);
     }
   }
 }
