@@ -288,9 +288,10 @@ bool check_generalize(Case& program, Dice& dice) {
                         program.text.find(",X).\n") == std::string::npos;
   if (!is_plain || program.probability(query) == 0 || !query.starts_with("p(")) return false;
   const std::string model = without_lines(program.text, {"query"});
-  // Only predicates of facts alone are operational.
-  for (const std::string_view head : {"e(X,Y) :-", "f(X,Y) :-", "e(X,X).", "f(X,X).", "e(X,X) :-", "f(X,X) :-"}) {
-    if (model.find(head) != std::string::npos) return false;
+  // Only predicates of facts alone are operational, and a fact with variables has no ground instances to rank.
+  for (const std::string_view head :
+       {"p(X,Y).\n", "e(X,Y) :-", "f(X,Y) :-", "e(X,X).", "f(X,X).", "e(X,X) :-", "f(X,X) :-"}) {
+    if (fmt::format("\n{}", model).find(fmt::format("\n{}", head)) != std::string::npos) return false;
   }
   const haply::Generalized found = program.load(model + "positive(" + query + ").\n").generalize({}, limits());
   const auto is_example = [&](const haply::RankedInstance& instance) { return without_blanks(instance.goal) == query; };

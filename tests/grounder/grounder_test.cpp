@@ -49,6 +49,13 @@ TEST(OpenQueries, DoNotStandInForEvidenceInTheGroundProgram) {
   EXPECT_EQ(answers_of(model.ground()).at("p(1)"), 1);
 }
 
+TEST(UndefinedEvidence, IsAnErrorInSamplingOnlyWhereTheRestHolds) {
+  const InferOptions sampled{.method = Method::MonteCarlo, .samples = 64};
+  const std::string model = "0.5::f. a :- \\+f ; \\+a. n :- write(''). query(n). query(f). evidence(a). ";
+  EXPECT_EQ(answers_of(model + "evidence(\\+f).", sampled).at("f"), 0);
+  EXPECT_THROW(answers_of(model, sampled), Error);
+}
+
 TEST(Interventions, LeaveTheOtherProofsTheirNumberAndOrder) {
   const std::string model =
       "0.5::a. p(1) :- a. p(2). p(3). p(3). p(1). p(4). evidence(do(p(3))). evidence(do(\\+p(4))). ";

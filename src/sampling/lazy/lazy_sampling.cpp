@@ -87,7 +87,17 @@ bool LazySampling::draw(std::uint64_t number) {
   world_.start(Random(seed_, number));
   machine_.forget();
   engine_.last_sequence_number = first_sequence_number_;
-  if (std::ranges::any_of(evidence_, [&](const Call& call) { return solve(call).empty(); })) return false;
+  // An undefined observation is an error only in a world that the others allow.
+  std::optional<Error> undefined;
+  for (const Call& call : evidence_) {
+    try {
+      if (solve(call).empty()) return false;
+    } catch (const Error& error) {
+      if (error.kind() != ErrorKind::NegativeCycle) throw;
+      undefined = error;
+    }
+  }
+  if (undefined) throw Error(*undefined);
   holding_.clear();
   for (Id query = 0; query < queries_.size(); ++query) {
     const Term asked = queries_[query].subject.term;
